@@ -1,0 +1,3 @@
+from wirework.cli import main
+
+main()

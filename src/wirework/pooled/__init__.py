@@ -1,0 +1,1 @@
+"""Recover every connection from many broad measurements."""

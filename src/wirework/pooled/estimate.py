@@ -1,0 +1,68 @@
+"""The result of a reconstruction."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from wirework.connectome import Connectome
+from wirework.pooled.arrays import Floats
+
+LEAST_PROBABILITY = 0.01
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Estimate:
+    """A reconstructed wiring diagram, and how far to trust it.
+
+    `weights`, `sd` and `probability` are pre cells × post cells; the last two are None for methods
+    without a posterior. `predicted` and `misfit` have the shape of the experiment's signal.
+    """
+
+    pre_cells: tuple[str, ...]
+    post_cells: tuple[str, ...]
+    weights: Floats
+    sd: Floats | None
+    probability: Floats | None
+    predicted: Floats
+    misfit: Floats
+    """Measured less predicted signal, in standard deviations; NaN where the signal is missing."""
+    method: str
+    converged: bool
+    iterations: int
+    seconds: float
+    """Time for the solve alone."""
+    noise_sd: float | None
+    exact: bool
+    """The weights reproduce every signal, and no other plausible weights do."""
+    whole_numbers: bool
+    directed: bool
+    """False if only the sum of a pair's two directions is known. Each direction then holds half."""
+    expected_r2: float | None
+    """The r² with the truth that the posterior itself expects."""
+    settings: dict[str, float | bool | str | None] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def edges(self) -> pd.DataFrame:
+        """`pre, post, weight, sd, probability`, strongest first, without pairs of probability under 0.01."""
+        listed = self.weights != 0 if self.probability is None else self.probability >= LEAST_PROBABILITY
+        rows, columns = np.nonzero(listed)
+        order = np.argsort(-np.abs(self.weights[listed]), kind="stable")
+        pairs = rows[order], columns[order]
+        return pd.DataFrame(
+            {
+                "pre": np.array(self.pre_cells, object)[pairs[0]],
+                "post": np.array(self.post_cells, object)[pairs[1]],
+                "weight": self.weights[pairs],
+                "sd": np.nan if self.sd is None else self.sd[pairs],
+                "probability": np.nan if self.probability is None else self.probability[pairs],
+            }
+        )
+
+    def to_connectome(self) -> Connectome:
+        """The weights that `edges` lists."""
+        return Connectome.from_pandas(self.edges())
+
+    def __repr__(self) -> str:
+        ending = "exact" if self.exact else "converged" if self.converged else "not converged"
+        return f"<Estimate by {self.method}: {len(self.pre_cells)} × {len(self.post_cells)} cells, {ending}>"

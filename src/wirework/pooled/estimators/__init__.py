@@ -1,0 +1,1 @@
+"""One module per method. Each sees a design and its signal, and returns a `Fit`."""
