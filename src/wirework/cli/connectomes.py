@@ -1,0 +1,5 @@
+"""Commands on connectome files."""
+
+import typer
+
+commands = typer.Typer()

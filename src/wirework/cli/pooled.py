@@ -1,0 +1,5 @@
+"""Commands of the pooled route."""
+
+import typer
+
+commands = typer.Typer()
