@@ -1,0 +1,69 @@
+"""From edges between spellings to sparse matrices between cells."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from wirework.connectome.names import match_key
+from wirework.errors import WireworkWarning
+
+Codes = NDArray[np.integer[Any]]
+
+_ELECTRICAL = re.compile(r"(?:elec(?:tric(?:al)?)?|gap|gj|ej)(?:junctions?|jn|synapses?)?")
+_CHEMICAL = re.compile(r"(?:chem(?:ical)?|send)(?:synapses?)?")
+
+
+def is_electrical(edge_type: str) -> bool | None:
+    """Whether a word for an edge's type means a gap junction; None if the word is unknown."""
+    word = re.sub(r"[\W_]", "", edge_type.casefold())
+    if _ELECTRICAL.fullmatch(word):
+        return True
+    return False if _CHEMICAL.fullmatch(word) else None
+
+
+def merge_spellings(spellings: Sequence[str], place: str = "") -> tuple[tuple[str, ...], Codes]:
+    """The cells in sorted order, and the position of each spelling's cell.
+
+    Neither depends on the order of `spellings`. If `place` is given, merging is warned of.
+    """
+    keys = [match_key(spelling) for spelling in spellings]
+    chosen: dict[str, str] = {}
+    merged = []
+    for key, spelling in sorted(zip(keys, map(str.strip, spellings), strict=True)):
+        if chosen.setdefault(key, spelling) != spelling:
+            merged.append(f"{spelling!r} as {chosen[key]!r}")
+    if merged and place:
+        examples = ", ".join(list(dict.fromkeys(merged))[:3])
+        warnings.warn(
+            f"{place}: spellings that match were read as one cell, such as {examples}. "
+            "If they are different cells, rename them.",
+            WireworkWarning,
+            stacklevel=3,
+        )
+    position = {key: index for index, key in enumerate(chosen)}
+    return tuple(chosen.values()), np.array([position[key] for key in keys], np.int32)
+
+
+def summed(pre: Codes, post: Codes, weights: NDArray[np.float64], n_cells: int) -> sparse.csr_array:
+    """The matrix of these edges, with repeated pairs added."""
+    return sparse.coo_array((weights, (pre, post)), shape=(n_cells, n_cells)).tocsr()
+
+
+def once_per_pair(junctions: sparse.csr_array) -> sparse.csr_array:
+    """The upper triangle of gap junctions listed from either end or both; the larger listing counts."""
+    upper, lower = sparse.triu(junctions, format="csr"), sparse.triu(junctions.T, format="csr")
+    from_lower = abs(lower) > abs(upper)
+    return sparse.csr_array(upper - upper.multiply(from_lower) + lower.multiply(from_lower))
+
+
+def moved(matrix: sparse.csr_array, rows: Codes, columns: Codes, shape: tuple[int, int]) -> sparse.csr_array:
+    """Send row i to `rows[i]` and column j to `columns[j]`. What is sent to -1 is dropped."""
+    edges = matrix.tocoo()
+    pre, post = rows[edges.row], columns[edges.col]
+    kept = (pre >= 0) & (post >= 0)
+    return sparse.coo_array((edges.data[kept], (pre[kept], post[kept])), shape=shape).tocsr()

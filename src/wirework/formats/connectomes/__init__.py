@@ -1,0 +1,1 @@
+"""Connectome files: one module per layout."""
