@@ -1,0 +1,89 @@
+"""Choose the lasso's penalty by how well it predicts trials that were left out."""
+
+import math
+from dataclasses import dataclass
+from itertools import count, islice
+
+import numpy as np
+
+from wirework.errors import WireworkError
+from wirework.pooled.arrays import Floats, Indices
+from wirework.pooled.designs import Design
+from wirework.pooled.estimators.iteration import spare_iterations
+from wirework.pooled.estimators.l1_problem import L1Problem
+from wirework.progress import Progress
+
+_FOLDS = 5
+_ENOUGH_HELD_OUT = 1000  # more trials than this would cost time and hardly change the choice
+_STRIDE = 8.0  # between penalties, on the way down
+_STRIDES = 10
+_PATIENCE = 2
+_GAIN = 0.99  # an error must fall to this share of another to count as better
+_ROUGH_TOLERANCE = 3e-3
+
+
+@dataclass(frozen=True)
+class Choice:
+    penalty: float
+    weights: Floats
+    """A start for the fit to all trials."""
+    iterations: int
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    penalty: float
+    error: float
+    problems: list[L1Problem]
+
+
+def choose_penalty(
+    design: Design, signal: Floats, *, largest: float, signed: bool, seed: int, progress: Progress
+) -> Choice:
+    """Stride down from the `largest` penalty until the error stops falling, then refine the best."""
+    held_out = _folds(design.n_trials, seed)
+    tests = [(_only(design, trials), signal[trials]) for trials in held_out]
+    kept = [np.delete(np.arange(design.n_trials), trials) for trials in held_out]
+    share = len(kept[0]) / design.n_trials  # the squared residuals grow with the trials; so must the penalty
+    limit = spare_iterations(design, 25, 200)
+    steps = count(1)
+
+    def tried(penalty: float, start: _Candidate) -> _Candidate:
+        problems = [problem.snapshot() for problem in start.problems]
+        error = 0.0
+        for problem, (test, measured) in zip(problems, tests, strict=True):
+            for gap in islice(problem.iterate(penalty * share), limit):
+                progress("Choosing λ, iteration", next(steps), None)
+                if gap < _ROUGH_TOLERANCE:
+                    break
+            error += float(np.sum((measured - test.forward(problem.weights)) ** 2))
+        return _Candidate(penalty, error, problems)
+
+    untrained = [L1Problem(_only(design, trials), signal[trials], signed) for trials in kept]
+    best = last = _Candidate(largest, sum(float(measured @ measured) for _, measured in tests), untrained)
+    idle = 0
+    for _ in range(_STRIDES):
+        last = tried(last.penalty / _STRIDE, last)
+        idle = 0 if last.error < _GAIN * best.error else idle + 1
+        best = last if last.error < best.error else best
+        if idle == _PATIENCE:
+            break
+    if _GAIN * last.error > best.error and last.penalty < best.penalty:
+        for factor in (_STRIDE**0.5, _STRIDE**0.25):
+            nearby = [best.penalty * factor, best.penalty / factor]
+            rivals = [tried(penalty, best) for penalty in nearby if penalty < largest]
+            best = min(best, *rivals, key=lambda candidate: candidate.error)
+    weights = np.mean([problem.weights for problem in best.problems], axis=0)
+    return Choice(best.penalty, weights, next(steps) - 1)
+
+
+def _folds(n_trials: int, seed: int) -> list[Indices]:
+    if n_trials < 2:
+        raise WireworkError("λ cannot be cross-validated on one trial. Add trials, or give --lambda.")
+    parts = min(n_trials, max(_FOLDS, n_trials // _ENOUGH_HELD_OUT))
+    folds = np.array_split(np.random.default_rng(seed).permutation(n_trials), parts)
+    return folds[: math.ceil(_ENOUGH_HELD_OUT / len(folds[0]))]
+
+
+def _only(design: Design, trials: Indices) -> Design:
+    return Design(design.pre[trials], design.post[trials], design.pre.dtype.type)
