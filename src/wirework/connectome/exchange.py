@@ -93,7 +93,7 @@ def _named(frame: pd.DataFrame, column: str) -> tuple[Codes, list[str]]:
 
 def _as_name(value: object) -> str:
     if isinstance(value, float | np.floating):
-        if abs(value) >= 1e15:
+        if abs(float(value)) >= 1e15:
             raise WireworkError(f"Edges: {rounding_complaint(str(value))}")
         return str(value).removesuffix(".0")
     return str(value).strip()

@@ -15,8 +15,8 @@ _FLOAT_BITS = 53
 
 def match_key(name: str) -> str:
     """What two spellings of one name share: case and stray spaces are ignored, and VA01 is VA1."""
-    key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
-    padded = _PADDED.fullmatch(key)
+    key = " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).casefold().split())
+    padded = len(key) == 4 and _PADDED.fullmatch(key)
     return padded[1] + padded[2] if padded else key
 
 

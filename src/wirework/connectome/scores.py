@@ -1,5 +1,6 @@
 """How close an estimate is to the truth."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +10,7 @@ from scipy import sparse
 
 from wirework.connectome.assembly import merge_spellings
 from wirework.connectome.wiring import Connectome, Kind
+from wirework.errors import WireworkWarning
 
 
 class _HasConnectome(Protocol):
@@ -38,6 +40,7 @@ def score(estimate: Connectome | _HasConnectome, truth: Connectome, *, kind: Kin
     """
     estimate = estimate if isinstance(estimate, Connectome) else estimate.to_connectome()
     cells, _ = merge_spellings(estimate.cells + truth.cells)
+    _warn_if_unalike(estimate, truth, len(cells), kind)
     estimated, true = _side_by_side(estimate.to_scipy(cells, kind=kind), truth.to_scipy(cells, kind=kind))
     connected = true != 0
     half_unit = np.abs(true[connected]).min(initial=1.0) / 2
@@ -50,6 +53,18 @@ def score(estimate: Connectome | _HasConnectome, truth: Connectome, *, kind: Kin
         recall=hits / max(int(connected.sum()), 1),
         wrong_pairs=int(np.where(connected, error >= half_unit, found).sum()),
     )
+
+
+def _warn_if_unalike(estimate: Connectome, truth: Connectome, n_cells: int, kind: Kind) -> None:
+    sizes = len(estimate.cells), len(truth.cells)
+    shared = sum(sizes) - n_cells
+    if 2 * shared < min(sizes):
+        doubt = f"Only {shared:,} of the estimate's {sizes[0]:,} cells are in the truth. Check their names."
+    elif kind != "both" and not getattr(truth, kind).nnz:
+        doubt = f"The truth has no {kind} edges. Choose the edges to compare with --kind."
+    else:
+        return
+    warnings.warn(doubt, WireworkWarning, stacklevel=3)
 
 
 def _side_by_side(

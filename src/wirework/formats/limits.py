@@ -35,6 +35,6 @@ def check_bytes(place: object, size: int, limit: int, *, unpacked: bool = False)
 def check_values(place: object, rows: int, columns: int, limit: int) -> None:
     if rows * columns > limit:
         raise WireworkError(
-            f"{place} is too large: {rows:,} rows × {columns:,} columns is over the limit of {limit:,} values. "
-            "Keep only the rows and columns you need."
+            f"{place} is too large: {rows:,} rows × {columns:,} columns is over the limit of "
+            f"{limit:,} values. Keep only the rows and columns you need."
         )

@@ -12,24 +12,25 @@ from wirework.errors import WireworkError
 StrPath = str | os.PathLike[str]
 
 
+def check_new_file(path: StrPath, *, force: bool) -> None:
+    target = Path(path).expanduser()
+    if target.is_dir():
+        raise WireworkError(f"{path} is a folder. Give the name of a file to write.")
+    if target.exists() and not target.is_file():
+        raise WireworkError(f"{path} is not an ordinary file. Give the name of a file to write.")
+    if target.exists() and not force:
+        raise WireworkError(f"{path} already exists. Choose another name, or use --force to replace it.")
+
+
 @contextmanager
 def new_file(path: StrPath, *, force: bool = False) -> Iterator[Path]:
     """Yield a path of the same name to write to. It becomes `path` if the block succeeds."""
+    check_new_file(path, force=force)
     target = Path(path).expanduser()
-
-    def check() -> None:
-        if target.is_dir():
-            raise WireworkError(f"{path} is a folder. Give the name of a file to write.")
-        if target.exists() and not target.is_file():
-            raise WireworkError(f"{path} is not an ordinary file. Give the name of a file to write.")
-        if target.exists() and not force:
-            raise WireworkError(f"{path} already exists. Choose another name, or use --force to replace it.")
-
-    check()
     destination = target.resolve()
     with _workspace(destination.parent, path) as workspace:
         yield workspace / target.name
-        check()
+        check_new_file(path, force=force)
         destination.parent.mkdir(parents=True, exist_ok=True)
         (workspace / target.name).replace(destination)
 
@@ -48,7 +49,7 @@ def new_folder(path: StrPath, *, force: bool = False, stale: Iterable[str] = ())
             raise WireworkError(f"{path} is a file, and the output is a folder. Choose another name.")
         if not force and target.exists() and any(entry != ours for entry in target.iterdir()):
             raise WireworkError(
-                f"{path} already exists and is not empty. Choose another folder, or use --force to write in it."
+                f"{path} already exists and is not empty. Choose another folder, or use --force."
             )
 
     check()

@@ -9,10 +9,10 @@ from wirework.connectome import Connectome, Kind
 from wirework.errors import WireworkError
 from wirework.formats import limits
 from wirework.formats.connectomes.graphml import save_graphml
-from wirework.formats.output import StrPath, new_file
+from wirework.formats.output import StrPath, check_new_file, new_file
 from wirework.formats.tables.writing import TABLE_SUFFIXES, arrow_table, save, save_workbook, suffix_of
 
-SUFFIXES = (*TABLE_SUFFIXES, ".graphml")
+_SUFFIXES = (*TABLE_SUFFIXES, ".graphml")
 _CORNERS: dict[Kind, str] = {"chemical": "pre\\post", "electrical": "gap junctions"}
 
 
@@ -24,26 +24,30 @@ def write_connectome(
     The name gives the format: .csv, .tsv (either may end in .gz), .xlsx, .parquet, .feather or
     .graphml. Only a workbook can hold a matrix of each kind of edge.
     """
-    suffix_of(path, SUFFIXES)
+    check_destination(path, matrix=matrix, force=force)
+    suffix = suffix_of(path, _SUFFIXES)
     with new_file(path, force=force) as draft:
-        save_connectome(connectome, draft, matrix=matrix)
+        if suffix == ".graphml":
+            save_graphml(connectome, draft)
+        elif matrix:
+            _save_matrices(connectome, draft, in_workbook=suffix == ".xlsx")
+        else:
+            _save_edges(connectome, draft)
 
 
-def save_connectome(connectome: Connectome, path: Path, *, matrix: bool) -> None:
-    """Write straight to `path`, which the caller moves into place."""
-    suffix = suffix_of(path, SUFFIXES)
-    if suffix == ".graphml":
-        if matrix:
-            raise WireworkError(f"{path.name}: GraphML cannot hold a matrix. Write .csv or .xlsx instead.")
-        save_graphml(connectome, path)
-    elif matrix:
-        _save_matrices(connectome, path, in_workbook=suffix == ".xlsx")
-    else:
-        frame = connectome.to_pandas()
-        weights = frame["weight"].to_numpy()
-        if (weights == np.rint(weights)).all() and (np.abs(weights) < 2**53).all():
-            frame["weight"] = weights.astype(np.int64)
-        save(arrow_table(frame), path, "edges")
+def check_destination(path: StrPath, *, matrix: bool, force: bool) -> None:
+    """Refuse what can be refused before the connectome is at hand."""
+    if suffix_of(path, _SUFFIXES) == ".graphml" and matrix:
+        raise WireworkError(f"{path}: GraphML cannot hold a matrix. Write .csv or .xlsx instead.")
+    check_new_file(path, force=force)
+
+
+def _save_edges(connectome: Connectome, path: Path) -> None:
+    frame = connectome.to_pandas()
+    weights = frame["weight"].to_numpy()
+    if (weights == np.rint(weights)).all() and (np.abs(weights) < 2**53).all():
+        frame["weight"] = weights.astype(np.int64)
+    save(arrow_table(frame), path, "edges")
 
 
 def _save_matrices(connectome: Connectome, path: Path, *, in_workbook: bool) -> None:

@@ -8,8 +8,9 @@ import io
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -17,6 +18,7 @@ import pyarrow.csv
 from wirework.errors import WireworkError
 from wirework.formats import limits
 from wirework.formats.output import StrPath, new_file
+from wirework.formats.tables.digits import Digits, join_digit_rows
 from wirework.formats.tables.formulas import defuse
 
 if TYPE_CHECKING:
@@ -73,7 +75,7 @@ def _save_text(table: pa.Table, file: io.BufferedIOBase, separator: str) -> None
         defuse(column.cast(pa.large_string())) if _is_text(column) else column for column in table.columns
     ]
     header = io.StringIO()
-    quoting = csv.QUOTE_ALL if re.search(_NEEDS_QUOTES, "".join(names)) else csv.QUOTE_MINIMAL
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if re.search(_NEEDS_QUOTES, "".join(names)) else csv.QUOTE_MINIMAL
     csv.writer(header, delimiter=separator, lineterminator="\n", quoting=quoting).writerow(names)
     file.write(header.getvalue().encode())
     # Arrow quotes either all text or none.
@@ -81,9 +83,22 @@ def _save_text(table: pa.Table, file: io.BufferedIOBase, separator: str) -> None
         pc.any(pc.match_substring_regex(column, _NEEDS_QUOTES)).as_py()
         for column in filter(_is_text, columns)
     )
+    if not quoted and (digits := _single_digits(columns)) is not None:
+        file.write(join_digit_rows(columns[0].to_pylist(), digits, separator))
+        return
     style = "needed" if quoted else "none"
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=separator, quoting_style=style)
     pyarrow.csv.write_csv(pa.table(columns, names=names), file, options)
+
+
+def _single_digits(columns: list[pa.ChunkedArray]) -> Digits | None:
+    """The values, if the table is a column of names and then single digits."""
+    if len(columns) < 2 or not _is_text(columns[0]) or any(column.null_count for column in columns):
+        return None
+    if any(column.type != pa.uint8() for column in columns[1:]):
+        return None
+    digits = np.stack([column.to_numpy() for column in columns[1:]]).T
+    return digits if digits.max(initial=0) <= 9 else None
 
 
 def _is_text(column: pa.ChunkedArray) -> bool:
@@ -128,7 +143,7 @@ def _check_fit(sheets: Mapping[str, pa.Table], name: str) -> None:
         values += rows * columns
         if rows > limits.SHEET_ROWS or columns > limits.SHEET_COLUMNS or values > limits.WORKBOOK_VALUES:
             raise WireworkError(
-                f"{name}: {rows:,} rows × {columns:,} columns is too large for a workbook. Write CSV or Parquet."
+                f"{name}: {rows:,} rows × {columns:,} columns is too large for xlsx. Write CSV or Parquet."
             )
         texts = [text for column in filter(_is_text, table.columns) for text in column.unique().to_pylist()]
         for text in filter(None, [*table.column_names, *texts]):

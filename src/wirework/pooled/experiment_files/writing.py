@@ -1,35 +1,14 @@
-"""An experiment's tables on disk."""
+"""Write an experiment's tables."""
 
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from wirework.formats.output import StrPath, new_file, new_folder
 from wirework.formats.tables.writing import save, save_workbook
 from wirework.pooled.arrays import Floats
 from wirework.pooled.experiment import Experiment
-from wirework.progress import Progress, silent
-
-
-def read_experiment(path: StrPath, *, progress: Progress = silent) -> Experiment:
-    """Read a folder of plain CSV tables."""
-    pre, post, signal = (
-        pd.read_csv(file, index_col=0) if (file := Path(path) / f"{name}.csv").exists() else None
-        for name in ("pre", "post", "signal")
-    )
-    assert pre is not None
-    assert signal is not None
-    return Experiment(
-        pre=pre,
-        post=None if post is None else post.loc[pre.index],
-        signal=signal.loc[pre.index],
-        trials=list(pre.index),
-        pre_cells=list(pre),
-        post_cells=None if post is None else list(post),
-        signal_columns=list(signal),
-    )
 
 
 def write_experiment(experiment: Experiment, path: StrPath, *, force: bool = False) -> None:
