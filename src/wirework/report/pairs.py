@@ -1,0 +1,51 @@
+"""Weights packed for the page's matrix and table, which `static/pairs.js` unpacks."""
+
+import base64
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wirework.pooled.arrays import Floats, Mask
+from wirework.report.page import Section
+
+MOST_PAIRS = 250_000  # keeps the page under about 10 MB
+
+
+def pack_pairs(
+    pre_cells: Sequence[str], post_cells: Sequence[str], listed: Mask, columns: dict[str, Floats]
+) -> dict[str, object]:
+    """The `listed` pairs' values in each of `columns`, which are pre × post; strongest `weight` first."""
+    places = np.flatnonzero(listed)
+    strength = np.abs(columns["weight"].ravel()[places])
+    order = np.argsort(-strength, kind="stable")
+    if len(places) > MOST_PAIRS and "truth" in columns:
+        # A true connection that was missed must not be the first to go.
+        kept = np.lexsort((-strength, columns["truth"].ravel()[places] == 0))[:MOST_PAIRS]
+        order = order[np.isin(order, kept)]
+    places = places[order[:MOST_PAIRS]]
+    return {
+        "preCells": list(pre_cells),
+        "postCells": list(post_cells),
+        "places": _packed(places, "<u4"),
+        "columns": {name: _packed(values.ravel()[places], "<f4") for name, values in columns.items()},
+    }
+
+
+def pair_sections(listed: Mask, columns: dict[str, Floats], *, directed: bool) -> list[Section]:
+    """The matrix and the table of the same pairs."""
+    content = {
+        "shape": listed.shape,
+        "listed": int(listed.sum()),
+        "most": MOST_PAIRS,
+        "columns": list(columns),
+        "directed": directed,
+    }
+    return [
+        Section("matrix", "Matrix", "matrix.html", content, ("pairs.js", "colours.js", "matrix.js")),
+        Section("connections", "Connections", "connections.html", content, ("pairs.js", "connections.js")),
+    ]
+
+
+def _packed(values: ArrayLike, dtype: str) -> str:
+    return base64.b64encode(np.asarray(values, dtype).tobytes()).decode("ascii")
