@@ -45,7 +45,7 @@ def choose_penalty(
     tests = [(_only(design, trials), signal[trials]) for trials in held_out]
     kept = [np.delete(np.arange(design.n_trials), trials) for trials in held_out]
     share = len(kept[0]) / design.n_trials  # the squared residuals grow with the trials; so must the penalty
-    limit = spare_iterations(design, 25, 200)
+    limit = max(spare_iterations(design, 0, 250) // len(tests), 25)
     steps = count(1)
 
     def tried(penalty: float, start: _Candidate) -> _Candidate:

@@ -41,7 +41,8 @@ def solve(
     unit_signal = signal / scale
     largest = largest_penalty(design, unit_signal, signed)
     settings: dict[str, float | bool | str] = {"cross_validated": penalty is None}
-    weights, converged, iterations = np.zeros(design.shape), True, 0
+    weights: Floats = np.zeros(design.shape)
+    converged, iterations = True, 0
     if penalty is None and largest > 0:
         choice = choose_penalty(
             design, unit_signal, largest=largest, signed=signed, seed=seed, progress=progress
@@ -50,7 +51,7 @@ def solve(
         settings["cross_validation_iterations"] = choice.iterations
     else:
         unit_penalty = (penalty or 0) / scale
-    unsolvable = penalty == 0 and largest == 0 and signal.any()
+    unsolvable = penalty == 0 and largest == 0 and bool(signal.any())
 
     if unit_penalty < largest:
         problem = L1Problem(design, unit_signal, signed)

@@ -61,6 +61,7 @@ class PrimalDual:
         self.design, self.signal = design, signal
         self.gram = approximate_gram(design)
         self.step = self._first_step = float(np.abs(self.correction(signal)).max()) / 2 or 1.0
+        self.largest_step = self._first_step * _STEP_RANGE
         self._caution = 1.0
         per_pair, per_trial = np.zeros(design.shape), np.zeros(design.n_trials)
         self._point = _Point(per_pair, per_trial, per_trial, per_pair)
@@ -125,7 +126,7 @@ class PrimalDual:
         """Move the step towards the one at which weights and multipliers travel equally far."""
         balance = _ratio(_norm(travelled.weights), self.step * _norm(travelled.pull))
         step = self.step * math.sqrt(min(max(balance, 1 / 16), 16))
-        self.step = max(min(step, self._first_step * _STEP_RANGE), least_step)
+        self.step = max(min(step, self.largest_step), least_step)
 
 
 def _norm(values: Floats) -> float:

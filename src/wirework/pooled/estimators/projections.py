@@ -18,6 +18,8 @@ from wirework.pooled.estimators.primal_dual import PrimalDual
 from wirework.progress import Progress, silent
 
 _ITERATIONS_FOR_TOTAL = 100
+# A step goes step / (1 + step) of the way to the simplex. Longer ones would only magnify rounding.
+_FIRST_STEP, _LARGEST_STEP = 10.0, 100.0
 
 
 def solve(
@@ -47,7 +49,7 @@ def solve(
     def towards_simplex(point: Floats, step: float) -> Floats:
         return (point + step * _onto_simplex(point, seen, total)) / (1 + step)
 
-    solver.step = 10.0
+    solver.step, solver.largest_step = _FIRST_STEP, _LARGEST_STEP
     errors = (gaps.weights for gaps in solver.iterate(towards_simplex))
     converged, iterations = converge(errors, design, limit, progress)
     return Fit(

@@ -30,6 +30,7 @@ def solve(
     """
     pre, post = _Labels.of(design.pre), _Labels.of(design.post)
     centred = signal - signal.mean()
+    weights: Floats
     if post.is_one_constant():
         weights, defined = pre.slopes(centred)[:, None] / post.mean, pre.varies[:, None]
     elif pre.is_one_constant():
