@@ -11,20 +11,38 @@ from wirework._version import __version__
 from wirework.errors import WireworkError, WireworkWarning
 
 if TYPE_CHECKING:
+    from wirework.connectome import Connectome
+    from wirework.connectome.scores import Score, score
+    from wirework.formats import read_connectome, write_connectome
     from wirework.pooled.estimate import Estimate
     from wirework.pooled.experiment import Experiment
+    from wirework.pooled.experiment_files import read_experiment, write_experiment
 
 _HOMES = {
+    "Connectome": "connectome",
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
+    "Score": "connectome.scores",
+    "read_connectome": "formats",
+    "read_experiment": "pooled.experiment_files",
+    "score": "connectome.scores",
+    "write_connectome": "formats",
+    "write_experiment": "pooled.experiment_files",
 }
 
 __all__ = [
+    "Connectome",
     "Estimate",
     "Experiment",
+    "Score",
     "WireworkError",
     "WireworkWarning",
     "__version__",
+    "read_connectome",
+    "read_experiment",
+    "score",
+    "write_connectome",
+    "write_experiment",
 ]
 
 
