@@ -108,7 +108,7 @@ def test_a_limit_of_no_iterations_is_refused(method):
 def test_neither_the_design_matrix_nor_the_gram_matrix_is_formed(method):
     design, signal = experiment("plain", 6000, 60)
     tracemalloc.start()
-    method.solve(design, signal)
+    method.solve(design, signal, max_iterations=10)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4 * design.n_trials * min(design.n_pairs, design.n_trials) / 4

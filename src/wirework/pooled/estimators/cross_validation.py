@@ -1,15 +1,15 @@
 """Choose the lasso's penalty by how well it predicts trials that were left out."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import chain, count, islice, takewhile
 
 import numpy as np
 
 from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.designs import Design
-from wirework.pooled.estimators.iteration import spare_iterations
 from wirework.pooled.estimators.l1_problem import L1Problem
 from wirework.progress import Progress
 
@@ -19,7 +19,9 @@ _STRIDE = 8.0  # between penalties, on the way down
 _STRIDES = 10
 _PATIENCE = 2
 _GAIN = 0.99  # an error must fall to this share of another to count as better
+_LEAP, _FIRST_LEAP = 0.25, 0.8  # fits are slowest, and least often wanted, at the largest penalties
 _ROUGH_TOLERANCE = 3e-3
+_ROUNDS, _ITERATIONS_PER_ROUND = 10, 10
 
 
 @dataclass(frozen=True)
@@ -45,36 +47,50 @@ def choose_penalty(
     tests = [(_only(design, trials), signal[trials]) for trials in held_out]
     kept = [np.delete(np.arange(design.n_trials), trials) for trials in held_out]
     share = len(kept[0]) / design.n_trials  # the squared residuals grow with the trials; so must the penalty
-    limit = max(spare_iterations(design, 0, 250) // len(tests), 25)
+    unfitted = sum(float(measured @ measured) for _, measured in tests)
     steps = count(1)
 
-    def tried(penalty: float, start: _Candidate) -> _Candidate:
+    def tried(penalty: float, start: _Candidate, good_enough: float = 0.0) -> _Candidate:
         problems = [problem.snapshot() for problem in start.problems]
-        error = 0.0
-        for problem, (test, measured) in zip(problems, tests, strict=True):
-            for gap in islice(problem.iterate(penalty * share), limit):
+        # Fits must be well finer than the errors that are to be told apart.
+        tolerance = min(_ROUGH_TOLERANCE, math.sqrt(start.error / (unfitted or 1)) / 10)
+        runs = [_down_to(tolerance, problem.iterate(penalty * share)) for problem in problems]
+        for _ in range(_ROUNDS):
+            for _ in chain.from_iterable(islice(run, _ITERATIONS_PER_ROUND) for run in runs):
                 progress("Choosing λ, iteration", next(steps), None)
-                if gap < _ROUGH_TOLERANCE:
-                    break
-            error += float(np.sum((measured - test.forward(problem.weights)) ** 2))
+            error = sum(
+                float(np.sum((measured - test.forward(problem.weights)) ** 2))
+                for problem, (test, measured) in zip(problems, tests, strict=True)
+            )
+            if error < good_enough:
+                break
         return _Candidate(penalty, error, problems)
 
     untrained = [L1Problem(_only(design, trials), signal[trials], signed) for trials in kept]
-    best = last = _Candidate(largest, sum(float(measured @ measured) for _, measured in tests), untrained)
+    best = last = _Candidate(largest, unfitted, untrained)
     idle = 0
-    for _ in range(_STRIDES):
-        last = tried(last.penalty / _STRIDE, last)
+    for stride in range(_STRIDES):
+        # An unfinished fit that already predicts far better is reason enough to stride on.
+        leap = _LEAP if stride else _FIRST_LEAP
+        last = tried(last.penalty / _STRIDE, last, good_enough=leap * best.error)
         idle = 0 if last.error < _GAIN * best.error else idle + 1
         best = last if last.error < best.error else best
         if idle == _PATIENCE:
             break
     if _GAIN * last.error > best.error and last.penalty < best.penalty:
+        best = tried(best.penalty, best) if best.penalty < largest else best
         for factor in (_STRIDE**0.5, _STRIDE**0.25):
             nearby = [best.penalty * factor, best.penalty / factor]
             rivals = [tried(penalty, best) for penalty in nearby if penalty < largest]
             best = min(best, *rivals, key=lambda candidate: candidate.error)
     weights = np.mean([problem.weights for problem in best.problems], axis=0)
     return Choice(best.penalty, weights, next(steps) - 1)
+
+
+def _down_to(tolerance: float, errors: Iterator[float]) -> Iterator[float]:
+    # Just after the penalty has changed, the error has not yet felt the change.
+    yield from islice(errors, _ITERATIONS_PER_ROUND)
+    yield from takewhile(lambda error: error > tolerance, errors)
 
 
 def _folds(n_trials: int, seed: int) -> list[Indices]:

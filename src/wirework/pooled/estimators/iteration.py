@@ -1,5 +1,6 @@
 """When the iterative methods stop, and what they say if they stop short."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,6 +12,7 @@ TOLERANCE = 1e-4
 """The relative error under which a solve has converged."""
 
 _POLISHED = 1e-8
+_LEAST_POLISH = 40
 _DEFAULT_LIMIT = 5000
 _SPARE_FLOPS = 5e10  # about a second's work
 
@@ -23,22 +25,22 @@ def iteration_limit(max_iterations: int | None) -> int:
     return max_iterations
 
 
-def spare_iterations(design: Design, least: int, most: int) -> int:
-    """How many iterations cost next to nothing on this design, within the given range."""
-    return max(least, min(most, int(_SPARE_FLOPS / (4 * design.n_trials * design.n_pairs))))
-
-
 def converge(errors: Iterator[float], design: Design, limit: int, progress: Progress) -> tuple[bool, int]:
-    """Iterate until the error is under `TOLERANCE`, then polish while that is cheap.
+    """Iterate until the error is under `TOLERANCE`, then polish while that is cheap and still helps.
 
     Returns whether it converged, and the number of iterations.
     """
-    done, error, polish_until = 0, float("inf"), None
+    spare = max(_LEAST_POLISH, _SPARE_FLOPS / (4 * design.n_trials * design.n_pairs))
+    done, error = 0, math.inf
+    converged_at, halved_at, halved_to = 0, 0, math.inf
     for done, error in enumerate(islice(errors, limit), 1):
         progress("Iteration", done, None)
+        if error < halved_to / 2:
+            halved_at, halved_to = done, error
         if error <= TOLERANCE:
-            polish_until = polish_until or done + spare_iterations(design, 40, 2000)
-            if error <= _POLISHED or done >= polish_until:
+            converged_at = converged_at or done
+            stalled = done - halved_at > max(converged_at, _LEAST_POLISH)
+            if error <= _POLISHED or stalled or done - converged_at >= spare:
                 break
     return error <= TOLERANCE, done
 

@@ -16,7 +16,7 @@ _ABSURD = 100  # a solution this many times larger than the best fit so far is t
 class L1Problem:
     """`|signal − forward(weights)|² + 2 · penalty · Σ|weights|`, and the best weights so far."""
 
-    def __init__(self, design: Design, signal: Floats, signed: bool) -> None:
+    def __init__(self, design: Design, signal: Floats, signed: bool, start: Floats | None = None) -> None:
         # The solver sees every cell's labels at one size, or it would crawl on the rare ones.
         pre_size, post_size = _sizes(design.pre), _sizes(design.post)
         levelled = Design(design.pre / pre_size, design.post / post_size, design.pre.dtype.type)
@@ -24,13 +24,13 @@ class L1Problem:
         self._solver = PrimalDual(levelled, signal)
         self._solver.step /= float(self._units.mean())
         self._signed = signed
+        # These multipliers are optimal where the first weight is about to leave zero.
+        multipliers = signal / (largest_penalty(design, signal, signed) or np.inf)
+        self._solver.start_from(np.zeros(design.shape) if start is None else start / self._units, multipliers)
 
     @property
     def weights(self) -> Floats:
         return self._solver.weights * self._units
-
-    def start_from(self, weights: Floats) -> None:
-        self._solver.start_from(weights / self._units)
 
     def snapshot(self) -> "L1Problem":
         other = copy.copy(self)

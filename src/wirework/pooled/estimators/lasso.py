@@ -54,8 +54,7 @@ def solve(
     unsolvable = penalty == 0 and largest == 0 and bool(signal.any())
 
     if unit_penalty < largest:
-        problem = L1Problem(design, unit_signal, signed)
-        problem.start_from(weights)
+        problem = L1Problem(design, unit_signal, signed, start=weights)
         errors = problem.iterate(unit_penalty) if unit_penalty else _while_solvable(problem)
         converged, iterations = converge(errors, design, limit, progress)
         weights = problem.weights

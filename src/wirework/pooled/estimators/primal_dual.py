@@ -7,7 +7,7 @@ forward and one adjoint product.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ class PrimalDual:
         self.gram = approximate_gram(design)
         self.step = self._first_step = float(np.abs(self.correction(signal)).max()) / 2 or 1.0
         self.largest_step = self._first_step * _STEP_RANGE
-        self._caution = 1.0
+        self._caution, self._slack = 1.0, 0.0
         per_pair, per_trial = np.zeros(design.shape), np.zeros(design.n_trials)
         self._point = _Point(per_pair, per_trial, per_trial, per_pair)
 
@@ -78,13 +78,16 @@ class PrimalDual:
         """Roughly the least change of the weights that would account for `residual`."""
         return self.design.adjoint(self.gram.power(-1, residual)).astype(np.float64)
 
-    def start_from(self, weights: Floats) -> None:
-        self._point = replace(self._point, weights=weights, predicted=self.design.forward(weights))
+    def start_from(self, weights: Floats, multipliers: Floats) -> None:
+        pull = self.design.adjoint(multipliers).astype(np.float64)
+        self._point = _Point(weights, self.design.forward(weights), multipliers, pull)
 
     def iterate(self, prox: Prox, slack: float = 0.0) -> Iterator[Gaps]:
         """Improve `weights` for as long as the caller asks."""
         least_step = max(2 * slack / self.gram.rest, self._first_step / _STEP_RANGE)
-        self.step = max(self.step, least_step)
+        if slack < self._slack:  # the best step shrinks with the slack, down to the size of a weight
+            self.step = max(self.step * slack / self._slack, min(self.step, self._first_step))
+        self.step, self._slack = max(self.step, least_step), slack
         anchor = point = self._point
         age, first_length = 0, math.inf
         for done in count(1):
