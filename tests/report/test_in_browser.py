@@ -92,3 +92,12 @@ def test_missed_connections_are_kept_in_the_table_and_the_matrix(result, show, m
     page.select_option("#layer", "truth")
     _, (red, _, blue, _) = point_at_last_square(page)
     assert blue > red + 50
+
+
+def test_the_matrix_comes_back_after_being_laid_out_with_no_room(result, show):
+    page = show(render_report(*result(np.ones((40, 40)))))
+    before = page.locator("#matrix canvas").bounding_box()
+    for width in (1, 1100):
+        page.set_viewport_size({"width": width, "height": 1200})
+        page.evaluate("new Promise(requestAnimationFrame)")
+    assert page.locator("#matrix canvas").bounding_box() == before

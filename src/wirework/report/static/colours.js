@@ -14,7 +14,7 @@ function ramp(stops) {
 }
 
 const POSITIVE = ramp([[246, 248, 251], [110, 175, 222], [0, 114, 178], [4, 66, 124], [6, 28, 66]]);
-const NEGATIVE = ramp([[246, 248, 251], [246, 178, 107], [213, 94, 0], [150, 58, 0], [88, 32, 2]]);
+const NEGATIVE = ramp([[246, 248, 251], [246, 178, 107], [213, 94, 0], [178, 66, 0], [138, 42, 0]]);
 
 /**
  * Shade follows the square root, so that a few strong weights do not wash out the rest.

@@ -21,6 +21,7 @@ const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 const margin = { x: 0, y: 0 };
 const square = { x: 1, y: 1 };
 let zoom = 1;
+let laidOutWidth = 0;
 let values = columns.weight;
 let weakestFirst = new Uint32Array();
 let largestWeight = 0;
@@ -32,9 +33,7 @@ function chooseLayer() {
   values = layer.value === "error" ? weight.map((value, pair) => value - truth[pair]) : columns[layer.value];
   weakestFirst = places.map((_, pair) => pair).sort((a, b) => Math.abs(values[a]) - Math.abs(values[b]));
   // One scale for all layers, so that small errors look small.
-  largestWeight = 0;
-  for (const value of [...weight, ...(truth ?? [])]) largestWeight = Math.max(largestWeight, Math.abs(value));
-  largestWeight ||= 1;
+  largestWeight = [...weight, ...(truth ?? [])].reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
   const signed = values.some((value) => value < 0);
   element("#legend", HTMLDivElement).replaceChildren(...swatches(largestWeight, signed));
 }
@@ -47,9 +46,10 @@ function roomFor(names) {
 }
 
 function layOut() {
+  laidOutWidth = view.offsetWidth;
   margin.x = roomFor(preCells);
   margin.y = roomFor(postCells);
-  const width = view.offsetWidth - margin.x - 1;
+  const width = Math.max(view.offsetWidth - margin.x - 1, ROOMY); // a hidden page has no width
   const height = Math.min(1000, Math.max(1.2 * view.offsetWidth, 640)) - margin.y;
   square.x = Math.min(zoom * (width / postCells.length), postCells.length < 8 ? 2 * ROOMY : ROOMY);
   square.y = Math.min(zoom * (height / preCells.length), ROOMY, Math.max(square.x, READABLE + 4));
@@ -57,7 +57,7 @@ function layOut() {
   const whole = { x: margin.x + square.x * postCells.length, y: margin.y + square.y * preCells.length };
   sheet.style.width = `${Math.ceil(whole.x)}px`;
   sheet.style.height = `${Math.ceil(whole.y)}px`;
-  view.style.maxHeight = `${Math.ceil(margin.y + Math.min(height, width * Math.max(1, preCells.length / postCells.length))) + 1}px`;
+  view.style.maxHeight = `${Math.ceil(margin.y + height) + 1}px`;
   canvas.style.width = canvas.style.height = "0";
   canvas.style.width = `${Math.min(view.clientWidth, Math.ceil(whole.x))}px`;
   canvas.style.height = `${Math.min(view.clientHeight, Math.ceil(whole.y))}px`;
@@ -86,10 +86,16 @@ function draw() {
   pen.fillStyle = "#46515d";
   pen.textBaseline = "middle";
   pen.textAlign = "right";
-  for (const [name, y] of labels(preCells, "y", top, height)) pen.fillText(name, margin.x - 5, y);
+  for (const [name, y] of labels(preCells, "y", top, height)) {
+    pen.fillText(name, margin.x - 6, y);
+    pen.fillRect(margin.x - 3, y - 0.5, 3, 1);
+  }
   pen.rotate(-Math.PI / 2);
   pen.textAlign = "left";
-  for (const [name, x] of labels(postCells, "x", left, width)) pen.fillText(name, 5 - margin.y, x);
+  for (const [name, x] of labels(postCells, "x", left, width)) {
+    pen.fillText(name, 6 - margin.y, x);
+    pen.fillRect(-margin.y, x - 0.5, 3, 1);
+  }
 }
 
 /**
@@ -164,7 +170,7 @@ canvas.addEventListener("click", (event) => {
 zoomIn.addEventListener("click", () => zoomBy(2.5));
 zoomOut.addEventListener("click", () => zoomBy(zoom < 2.6 ? 0 : 1 / 2.5));
 view.addEventListener("scroll", draw);
-window.addEventListener("resize", () => zoomBy(1));
+window.addEventListener("resize", () => view.offsetWidth === laidOutWidth || zoomBy(1));
 layer.addEventListener("change", () => {
   chooseLayer();
   draw();
