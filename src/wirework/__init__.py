@@ -13,21 +13,29 @@ from wirework.errors import WireworkError, WireworkWarning
 if TYPE_CHECKING:
     from wirework.connectome import Connectome
     from wirework.connectome.scores import Score, score
+    from wirework.demonstration import demo
     from wirework.formats import read_connectome, write_connectome
     from wirework.pooled.estimate import Estimate
     from wirework.pooled.experiment import Experiment
     from wirework.pooled.experiment_files import read_experiment, write_experiment
+    from wirework.pooled.reconstruction import reconstruct
+    from wirework.pooled.simulation import simulate
+    from wirework.report.result_folder import write_result
 
 _HOMES = {
     "Connectome": "connectome",
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
     "Score": "connectome.scores",
+    "demo": "demonstration",
     "read_connectome": "formats",
     "read_experiment": "pooled.experiment_files",
+    "reconstruct": "pooled.reconstruction",
     "score": "connectome.scores",
+    "simulate": "pooled.simulation",
     "write_connectome": "formats",
     "write_experiment": "pooled.experiment_files",
+    "write_result": "report.result_folder",
 }
 
 __all__ = [
@@ -38,11 +46,15 @@ __all__ = [
     "WireworkError",
     "WireworkWarning",
     "__version__",
+    "demo",
     "read_connectome",
     "read_experiment",
+    "reconstruct",
     "score",
+    "simulate",
     "write_connectome",
     "write_experiment",
+    "write_result",
 ]
 
 

@@ -1,13 +1,16 @@
 """What was labelled and what was measured."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wirework.connectome.names import first_repeat, match_key
 from wirework.errors import WireworkError
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
+
+_LARGEST_LABEL = 1e6
+_LARGEST_SIGNAL = 1e100
 
 
 class Experiment:
@@ -16,7 +19,10 @@ class Experiment:
     `pre` (trials × pre cells) and `post` (trials × post cells) say which cells were labelled, and
     `signal` (trials × columns, or one value per trial) what was measured, with NaN for missing.
     With `post`, the columns of `signal` are regions. Without it they are recorded cells, and
-    `pre` says which cells were stimulated. Names that are left out are numbered from 1.
+    `pre` says which cells were stimulated.
+
+    Arrays are matched by position, and names that are left out are numbered from 1. pandas tables
+    bring their own names, and their rows are matched by index.
     """
 
     def __init__(
@@ -30,23 +36,81 @@ class Experiment:
         signal_columns: Sequence[str] | None = None,
         trials: Sequence[str] | None = None,
     ) -> None:
-        self.pre: Floats = np.asarray(pre, np.float32)
-        self.post: Floats | None = None if post is None else np.asarray(post, np.float32)
-        self.signal: Floats = np.asarray(signal, np.float64).reshape(len(self.pre), -1)
-        self.trials = _names(trials, len(self.pre), "trial")
-        self.pre_cells = _names(pre_cells, self.pre.shape[1], "cell")
-        self.signal_columns = _names(signal_columns, self.signal.shape[1], "signal")
-        self.post_cells = (
-            self.signal_columns if self.post is None else _names(post_cells, self.post.shape[1], "cell")
+        self.pre: Floats = _numbers(pre, "pre", np.float32)
+        self.signal: Floats = _rows_like(pre, signal, "signal", np.float64)
+        self.post: Floats | None = None if post is None else _rows_like(pre, post, "post", np.float32)
+        self.trials = _names(_index(pre) if trials is None else trials, len(self.pre), "trial")
+        self.pre_cells = _column_names(pre_cells, pre, self.pre, "cell")
+        self.signal_columns = _column_names(signal_columns, signal, self.signal, "signal")
+        if self.post is None:
+            if post_cells is not None:
+                raise WireworkError("post_cells needs post. Name recorded cells with signal_columns.")
+            outputs = self.signal_columns
+        else:
+            outputs = _column_names(post_cells, post, self.post, "cell")
+        spelling = {match_key(name): name for name in self.pre_cells}
+        self.post_cells = tuple(spelling.get(match_key(name), name) for name in outputs)
+
+        for table, labels, cells in ("pre", self.pre, self.pre_cells), ("post", self.post, self.post_cells):
+            if labels is not None:
+                valid = (labels >= 0) & (labels <= _LARGEST_LABEL)
+                self._check(valid, labels, table, cells, "Give 0 or 1, a count or a fraction.")
+        valid = ~(np.abs(self.signal) > _LARGEST_SIGNAL)
+        self._check(valid, self.signal, "signal", self.signal_columns, "Give a number, or NaN if missing.")
+
+    def _check(self, valid: Mask, values: Floats, table: str, columns: Sequence[str], remedy: str) -> None:
+        if not valid.all():
+            row, column = np.argwhere(~valid)[0]
+            place = f"{table}, trial {self.trials[row]!r}, column {columns[column]!r}"
+            raise WireworkError(f"{place}: cannot use {values[row, column]:g}. {remedy}")
+
+    def __repr__(self) -> str:
+        return f"<Experiment: {len(self.trials):,} trials, {len(self.pre_cells):,} × {len(self.post_cells):,} cells>"
+
+
+def _numbers(given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:
+    try:
+        with np.errstate(over="ignore"):
+            values = np.ascontiguousarray(given, dtype)
+    except (TypeError, ValueError) as error:
+        raise WireworkError(f"{table} is not a table of numbers ({error}). Keep names out of it.") from error
+    if table == "signal" and values.ndim == 1:
+        values = values[:, None]
+    if values.ndim != 2 or not values.size:
+        raise WireworkError(f"{table} has shape {values.shape}. Give a row for each trial, and some columns.")
+    return values
+
+
+def _index(table: object) -> list[str] | None:
+    return [str(name) for name in table.index] if hasattr(table, "iloc") and hasattr(table, "index") else None
+
+
+def _rows_like(pre: ArrayLike, given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:
+    values, wanted, found = _numbers(given, table, dtype), _index(pre), _index(given)
+    if len(values) != np.shape(pre)[0]:
+        raise WireworkError(
+            f"{table} has {len(values)} rows and pre has {np.shape(pre)[0]}. Give one per trial."
         )
+    if wanted is None or found is None or wanted == found:
+        return values
+    row = {name: number for number, name in enumerate(found)}
+    if lacking := [name for name in wanted if name not in row]:
+        raise WireworkError(f"{table} has no row for the trial {lacking[0]!r}. Give it the index of pre.")
+    return values[[row[name] for name in wanted]]
+
+
+def _column_names(given: Sequence[str] | None, table: object, values: Floats, kind: str) -> tuple[str, ...]:
+    return _names(getattr(table, "columns", None) if given is None else given, values.shape[1], kind)
 
 
 def _names(given: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:
     if given is None:
         return tuple(f"{kind}{number}" for number in range(1, count + 1))
-    names = tuple(str(name) for name in given)
+    names = tuple(str(name).strip() for name in given)
     if len(names) != count:
         raise WireworkError(f"There are {len(names)} {kind} names for {count} {kind}s. Give one name each.")
-    if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        raise WireworkError(f"The {kind} name {repeated[0]!r} is repeated. Give each {kind} its own name.")
+    if "" in names:
+        raise WireworkError(f"The name of {kind} {names.index('') + 1} is empty. Give each {kind} a name.")
+    if repeat := first_repeat(names):
+        raise WireworkError(f"The {kind} name {names[repeat[1]]!r} is repeated. Give each {kind} its own.")
     return names

@@ -1,0 +1,54 @@
+"""Warnings on a finished estimate that need no truth."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.experiment import Experiment
+
+_SETTLED_R2 = 0.9
+_SIZEABLE = 0.01  # of the largest weight
+_PAIRS_PER_TRIAL = 50  # a wiring diagram with 1% of its pairs connected cannot be found from fewer trials
+
+
+def expected_r2(weights: Floats, variance: Floats) -> float:
+    """The truth varies over pairs as the posterior mean does, plus the posterior's own variance."""
+    known = np.isfinite(variance)
+    if not known.any():
+        return 0.0
+    explained, doubt = weights[known].var(), variance[known].mean()
+    return float(explained / (explained + doubt)) if doubt else 1.0
+
+
+def of_signal(experiment: Experiment, unsolved: Mask, signed: bool) -> Iterator[str]:
+    signal = experiment.signal[:, ~unsolved]
+    if unsolved.any():
+        names = ", ".join(np.array(experiment.signal_columns, object)[unsolved])
+        yield f"Signal columns with fewer than two values are left out: {names}."
+    if blank := int(np.isnan(signal).sum()):
+        yield f"Blank signals are taken as missing, not as zero: {blank:,} of {signal.size:,}."
+    if not np.nanmax(np.abs(signal)):
+        yield "Every signal is zero, so no connection was found."
+    elif np.nanmean(signal) < 0 and not signed:
+        yield "The signal is mostly negative, but weights were held to be positive. Use --signed, or flip its sign."
+
+
+def of_trial_count(experiment: Experiment, weights: Floats, r2: float | None) -> Iterator[str]:
+    trials = int(np.isfinite(experiment.signal).any(1).sum())
+    if r2 is not None:
+        if r2 < _SETTLED_R2:
+            yield (
+                f"Too few trials, or too much noise, to settle the weights: from {trials:,} trials the method "
+                f"expects r² {r2:.2f} with the truth. Go by each connection's sd and probability, or add trials."
+            )
+        return
+    equations = int(np.isfinite(experiment.signal).sum()) if experiment.post is None else trials
+    size = np.abs(weights)
+    found = int(np.count_nonzero(size > _SIZEABLE * size.max()))
+    # It takes twice as many equations as nonzero weights to rule out another answer as sparse.
+    if equations < min(max(2 * found, size.size / _PAIRS_PER_TRIAL), size.size):
+        yield (
+            f"Too few trials for this method: it fitted {found:,} sizeable weights among {size.size:,} pairs to "
+            f"{equations:,} measurements, so other weights may fit as well. Add trials, or use --method bayes."
+        )

@@ -1,0 +1,130 @@
+"""Pose one signal column as a problem, choose how to solve it, and word the result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.designs import Design
+from wirework.pooled.estimators.bayes import finish, solver
+from wirework.pooled.estimators.bayes.belief_propagation import BeliefPropagation, pairs_per_trial
+from wirework.pooled.estimators.bayes.channel import Channel
+from wirework.pooled.estimators.bayes.expectation_propagation import ExpectationPropagation, flops_per_sweep
+from wirework.pooled.estimators.bayes.message_passing import MessagePassing
+from wirework.pooled.estimators.bayes.problem import Problem
+from wirework.pooled.estimators.bayes.start import first_guess
+from wirework.pooled.estimators.bayes.sums import Split
+from wirework.pooled.estimators.fit import Fit
+from wirework.pooled.kinship import Kinship
+from wirework.progress import Progress, silent
+
+_MOST_SWEEPS = 400
+_CHEAP_FLOPS = 1e9  # a sweep of propagation that takes no noticeable time
+_BEARABLE_FLOPS = 6e10  # one worth waiting for when message passing has failed
+_FEW_PAIRS = 150
+_THINNEST = 8  # with fewer cells on a side, the sums are most of the signal
+_NOT_CONVERGED = (
+    "The bayes method did not converge in {:,} sweeps. These are the weights that best predicted held-out "
+    "trials; do not rely on their sd or probability. More trials, or --method lasso, may do better."
+)
+
+
+def solve(
+    design: Design,
+    signal: Floats,
+    *,
+    times_labelled: Floats,
+    kinship: Kinship | None = None,
+    signed: bool = False,
+    offset: bool = False,
+    folded: bool = False,
+    max_iterations: int | None = None,
+    progress: Progress = silent,
+) -> Fit:
+    """`times_labelled` counts the trials that label each pair. With `folded`, pre and post cells are
+    the same and one's labels fix the other's; the sum of both directions is then in the upper triangle.
+    """
+    unknown = times_labelled > 0
+    nuisance = np.ones((design.n_trials, int(offset)))
+    if folded:
+        unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
+    if not (signal.any() and unknown.any()):
+        return _nothing(design, signal)
+    least_labelled = int(np.maximum(times_labelled, times_labelled.T if folded else 0)[unknown].min())
+    unit = _unit(signal)
+    problem = Problem(
+        design, signal / unit, unknown, nuisance, least_labelled, signed, folded, may_be_whole=unit == 1
+    )
+    split = Split(problem)
+    start = first_guess(problem, split)
+
+    attempts = []
+    for channel in _channels(problem, split):
+        outcome = solver.run(
+            problem, channel, start, kinship or Kinship(), max_iterations or _MOST_SWEEPS, progress
+        )
+        attempts.append((outcome, channel))
+        if outcome.converged or max_iterations:
+            break
+    else:
+        outcome, channel = min(attempts, key=lambda attempt: attempt[0].iterate.held_out_error)
+    return _fit(problem, outcome, channel.name, unit)
+
+
+def _channels(problem: Problem, split: Split) -> Iterator[Channel]:
+    """The ways to solve the problem, in the order to try them."""
+    flops = flops_per_sweep(problem)
+    if pairs_per_trial(problem.design) < _FEW_PAIRS and not problem.folded and flops > _CHEAP_FLOPS:
+        yield BeliefPropagation(problem)
+    elif flops < _CHEAP_FLOPS or min(problem.design.shape) < _THINNEST:
+        yield ExpectationPropagation(problem)
+        return
+    else:
+        yield MessagePassing(problem, split, cooling=0.7)
+        yield MessagePassing(problem, split, cooling=0.92)
+    if flops < _BEARABLE_FLOPS:
+        yield ExpectationPropagation(problem)
+
+
+def _unit(signal: Floats) -> float:
+    """What to divide the signal by, for its squares and their inverses to be safe in single precision."""
+    size = float(np.quantile(np.abs(signal[signal != 0]), 0.9))
+    return 1.0 if 0.5 < size < 1e7 else size / 100
+
+
+def _linear_terms(design: Design) -> Floats:
+    """What a folded signal holds besides the pairs: each cell's own output, and the share labelled."""
+    share = design.pre.mean(1, dtype=np.float64)
+    terms = np.c_[design.pre - design.pre.mean(0), np.ones_like(share), (share - share.mean()) ** 2]
+    varying: Mask = np.abs(terms).max(0) > 1e-9
+    return terms[:, varying]
+
+
+def _nothing(design: Design, signal: Floats) -> Fit:
+    zeros = np.zeros(design.shape)
+    return Fit(zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal)
+
+
+def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: float) -> Fit:
+    belief, messages = outcome.iterate.belief, outcome.iterate.messages
+    mean, variance, probability = (
+        np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
+        for values in (belief.mean, belief.variance, belief.probability)
+    )
+    noise = messages.noise
+    residual = finish.residual_of(problem, mean, noise.sound)
+    misfit = messages.error / np.sqrt(messages.uncertainty + noise.variance)
+    return Fit(
+        weights=unit * mean,
+        converged=outcome.converged,
+        iterations=outcome.sweeps,
+        sd=unit * np.sqrt(variance),
+        probability=np.minimum(probability, 1),
+        noise_variance=(0 if outcome.exact else unit**2) * noise.variance,
+        predicted=unit * (problem.signal - residual),
+        held_out_error=np.where(noise.sound > 0.5, 0, misfit) if outcome.exact else misfit,
+        exact=outcome.exact,
+        whole_numbers=outcome.whole_numbers,
+        settings={"solver": solver_name},
+        warnings=() if outcome.converged else (_NOT_CONVERGED.format(outcome.sweeps),),
+    )

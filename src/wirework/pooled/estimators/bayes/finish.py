@@ -1,0 +1,52 @@
+"""Tests, needing no truth, for an estimate that leaves nothing to find."""
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats
+from wirework.pooled.estimators.bayes.noise import Noise
+from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
+
+_WORTH_TRYING = 0.03  # believed squared error per edge
+_MOST_EDGES_PER_TRIAL = 0.9
+_LEAST_SOUND = 0.9
+_CONTRADICTION = 8.0  # standard deviations
+_SURE = 0.02  # variance of a weight
+_WELL_SEEN = 20  # pairs labelled this often are not, by chance, labelled in just the same trials
+
+
+def whole_solution(problem: Problem, belief: Belief, noise: Noise) -> Floats | None:
+    """The rounded weights, if they reproduce every sound trial and no other plausible weights would."""
+    if not problem.may_be_whole or belief.squared_error > _WORTH_TRYING * (belief.probability.sum() + 1):
+        return None
+    weights = np.rint(belief.mean).reshape(problem.design.shape) + np.float32(0)
+    sound = noise.sound > 0.5
+    if np.count_nonzero(weights) > _MOST_EDGES_PER_TRIAL * (sound.sum() - problem.nuisance.shape[1]):
+        return None
+    residual = residual_of(problem, weights, sound)
+    wrong = np.abs(residual) > 1e-4 + 3e-7 * np.abs(problem.signal)
+    if (wrong & sound).any() or wrong.mean() > 1 - _LEAST_SOUND:
+        return None
+    if belief.variance.max() > _SURE and problem.times_labelled < _WELL_SEEN:
+        return None
+    return weights
+
+
+def at_rounding_error(problem: Problem, belief: Belief, noise: Noise, error: Floats) -> bool:
+    """Whether a sparse estimate predicts held-out trials as well as arithmetic allows."""
+    free = noise.sound.sum() - problem.nuisance.shape[1]
+    sparse = belief.probability.sum() < _MOST_EDGES_PER_TRIAL * free or problem.unknown.sum() < free
+    return bool(sparse and np.average(error**2, weights=noise.sound) < 100 * noise.floor)
+
+
+def contradicted(belief: Belief, evidence: Evidence) -> bool:
+    """Whether the residual points at some pair so sharply that the belief is confident and wrong."""
+    return bool(((evidence.value - belief.mean) ** 2 * evidence.precision).max() > _CONTRADICTION**2)
+
+
+def residual_of(problem: Problem, weights: Floats, sound: Floats) -> Floats:
+    """The signal less the weights' part, and less the nuisance terms that best fit the sound trials."""
+    residual = problem.signal - problem.design.forward(weights)
+    if problem.nuisance.shape[1]:
+        terms = problem.nuisance * sound[:, None]
+        residual -= problem.nuisance @ np.linalg.lstsq(terms.T @ problem.nuisance, residual @ terms, 1e-12)[0]
+    return residual

@@ -1,0 +1,112 @@
+"""Evidence by approximate message passing: one forward and one adjoint product a sweep."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats
+from wirework.pooled.estimators.bayes.channel import Iterate, Messages
+from wirework.pooled.estimators.bayes.noise import Noise
+from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
+from wirework.pooled.estimators.bayes.sums import Split
+
+_SLACK = 3.0  # a sum has few large terms, so its Gaussian message is trusted less
+_UNEVEN = 0.02  # relative variance past which a sum of squared coefficients is no longer its mean
+
+
+@dataclass(frozen=True)
+class _State(Messages):
+    score: Floats
+    """Of each trial: the slope of its log likelihood."""
+    sums_score: Floats
+    anchor: Floats
+    """The means at which the scores were taken, damped as they are."""
+    total_variance: float
+
+
+class MessagePassing:
+    """Generalised approximate message passing on the bulk, with the sums as a small latent vector."""
+
+    name = "message passing"
+
+    def __init__(self, problem: Problem, split: Split, cooling: float) -> None:
+        """`cooling` is the least share of the total variance kept per sweep: a free fall to zero blows up."""
+        self._problem, self._split, self._cooling = problem, split, cooling
+        self._squared = squared = split.bulk.squared
+        self._unknown = problem.unknown.ravel()
+        self._evenly = (self._unknown / self._unknown.sum()).astype(np.float32)
+        kurtosis = [np.mean(x[:512] ** 2) / np.mean(x[:512]) ** 2 for x in (squared.pre, squared.post)]  # fmt: skip
+        self._uneven = kurtosis[0] * kurtosis[1] - 1 > _UNEVEN * len(problem.signal) / 4
+
+    def begin(self, belief: Belief, noise: Noise) -> Messages:
+        none = Evidence(belief.mean, np.ones_like(belief.mean))
+        trials, nuisance, sums = map(np.zeros, (*self._problem.nuisance.shape, self._split.n_sums))
+        at_rest = _State(none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0)
+        return self._sweep(at_rest, belief, 1.0)
+
+    def sweep(self, current: Iterate, step: float) -> Messages:
+        assert isinstance(current.messages, _State)
+        return self._sweep(current.messages, current.belief, step)
+
+    def _sweep(self, last: _State, belief: Belief, step: float) -> _State:
+        split, problem, noise = self._split, self._problem, last.noise
+        believed = belief.squared_error
+        total = max(believed, self._cooling * last.total_variance, 1e-3 * noise.floor)
+        padding = np.float32(total - believed + 1e-6 * total) * self._evenly
+        mean, variance = (x.reshape(problem.design.shape) for x in (belief.mean, belief.variance + padding))
+
+        # Predict each trial from the others. The scores take a trial's own influence back out.
+        uncertainty = self._trial_variances(variance)
+        sums_variance = split.sums(variance, power=2) + 1e-9 * total
+        sums = split.sums(mean) - sums_variance * last.sums_score
+        residual = problem.signal - split.bulk.forward(mean) - split.signal(np.r_[sums, last.nuisance])
+        residual += uncertainty * last.score
+        weights = noise.sound / (uncertainty + noise.variance)
+        broad = 1e3 / (weights.mean() * np.mean(problem.nuisance**2, axis=0))
+        terms_variance = np.r_[_SLACK * sums_variance, broad]
+        shift, residual, learned = split.regress(residual, weights, terms_variance)
+        free = max(1 - learned.sum() / noise.sound.sum(), 1e-3)
+        error = residual / np.sqrt(free)
+
+        # Tell each pair what its trials say, through the bulk and through its row's and column's sums.
+        score = last.score + step * (weights * residual - last.score)
+        sums_score = last.sums_score + step * ((shift / terms_variance)[: split.n_sums] - last.sums_score)
+        anchor = last.anchor + np.float32(step) * (belief.mean - last.anchor)
+        pull, precision = split.bulk.adjoint(score), self._pair_precisions(free * weights)
+        lesson = self._evidence(anchor, pull, precision, last.lesson, step)
+        pull += split.spread(sums_score)
+        precision += split.spread(learned / terms_variance, power=2)
+        return _State(
+            evidence=self._evidence(anchor, pull, precision, last.evidence, step),
+            lesson=lesson,
+            noise=noise.learned(problem.signal, error, uncertainty),
+            error=error,
+            uncertainty=uncertainty,
+            nuisance=last.nuisance + shift[split.n_sums :],
+            score=score,
+            sums_score=sums_score,
+            anchor=anchor,
+            total_variance=total,
+        )
+
+    def _evidence(
+        self, anchor: Floats, pull: Floats, precision: Floats, last: Evidence, step: float
+    ) -> Evidence:
+        precision = np.maximum(precision.ravel(), np.float32(1e-9) * precision.max() + np.float32(1e-30))
+        precision = 1 / (np.float32(step) / precision + np.float32(1 - step) / last.precision)
+        return Evidence((anchor + pull.ravel() / precision) * self._unknown, precision)
+
+    # With labels that are not sparse, the squared design is as good as its first singular vectors.
+
+    def _trial_variances(self, variance: Floats) -> Floats:
+        if self._uneven:
+            return self._squared.forward(variance)
+        rows, columns = variance.sum(1), variance.sum(0)
+        by_pre, by_post = self._squared.pre @ rows, self._squared.post @ (columns / columns.sum())
+        return by_pre.astype(np.float64) * by_post
+
+    def _pair_precisions(self, weights: Floats) -> Floats:
+        if self._uneven:
+            return self._squared.adjoint(weights)
+        weights = weights.astype(np.float32)
+        return np.outer(weights @ self._squared.pre, (weights / weights.sum()) @ self._squared.post)

@@ -1,0 +1,114 @@
+"""The prior of each pair, learned from the same data by regression on the rest of the graph."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats
+from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
+from wirework.pooled.estimators.bayes.features import graph_features
+from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
+from wirework.pooled.estimators.bayes.problem import Evidence, Problem
+from wirework.pooled.estimators.bayes.slab import Slab
+from wirework.pooled.kinship import Kinship
+from wirework.pooled.threads import in_parts
+
+RATE = 0.5
+ODDS_RIDGE = 4.0
+TILT_RIDGE = 30.0
+SLAB_RATE = 1.0
+LEAST_INFORMATION = 0.5
+_LOG_ODDS_RANGE = (-12.0, 5.0)
+_LEAST_PAIRS_FOR_FEATURES = 100
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A pair is an edge with odds `exp(log_odds)`, and its weight follows the slab under its `tilt`."""
+
+    slab: Slab
+    log_odds: Floats
+    tilt: Floats
+
+    def posterior(self, evidence: Evidence) -> Posterior:
+        return posterior(evidence, self.slab, self.log_odds, self.tilt)
+
+    def learned(
+        self, evidence: Evidence, lesson: Evidence, problem: Problem, kinship: Kinship, pace: float
+    ) -> "Prior":
+        """One step up the marginal likelihood, shortened by `pace`."""
+        unknown = problem.unknown.ravel()
+        belief = self.posterior(lesson)
+        table = self._features(evidence, belief, problem, kinship)
+        edge, chance = belief.probability, 1 / (1 + np.exp(-self.log_odds))
+
+        # Soft labels make a slow climb. The share of information that they hold says how much to hasten.
+        curvature = chance * (1 - chance) * unknown
+        gradient = (edge - chance) * unknown
+        information = np.clip((gradient @ gradient) / curvature.sum(), LEAST_INFORMATION, 1)
+        log_odds = _regress(table, self.log_odds, gradient, information * curvature, ODDS_RIDGE, 0.5)
+        log_odds = self.log_odds + np.clip(pace * RATE * (log_odds - self.log_odds), -1.5, 1.5)
+        log_odds = np.where(unknown, np.clip(log_odds, *_LOG_ODDS_RANGE), IMPOSSIBLE)
+
+        mean_size, size_variance = self.slab.size_moments(belief.levels)
+        gradient, curvature = belief.size - edge * mean_size, edge * size_variance
+        tilt = _regress(table, self.tilt, gradient, curvature, TILT_RIDGE, TILT_RIDGE)
+        # The mean tilt is the slab's to learn; both moving to fit it would overshoot.
+        tilt -= (curvature @ tilt) / (curvature.sum() + 1e-9)
+        tilt = self.tilt + np.clip(pace * RATE * (tilt - self.tilt), -0.3, 0.3)
+        tilt = np.clip(tilt, -TILT_LIMIT, TILT_LIMIT)
+
+        slab = self.slab.learned(belief.counts, belief.levels, edge, pace * SLAB_RATE)
+        return Prior(slab, log_odds.astype(np.float32), tilt.astype(np.float32))
+
+    def refitted(self, evidence: Evidence, slab: Slab, steps: int) -> "Prior":
+        """This prior with another slab, whose masses and overall odds are fitted to the evidence."""
+        prior = replace(self, slab=slab)
+        for _ in range(steps):
+            belief = prior.posterior(evidence)
+            expected = (1 / (1 + np.exp(-prior.log_odds))).sum()
+            shift = np.float32(np.log((belief.counts.sum() + 1) / (expected + 1)))
+            slab = prior.slab.learned(belief.counts, belief.levels, belief.probability, 1.0)
+            prior = Prior(slab, prior.log_odds + shift, self.tilt)
+        return prior
+
+    def _features(self, evidence: Evidence, belief: Posterior, problem: Problem, kinship: Kinship) -> Floats:
+        """Features × pairs, standardised, the first being constant."""
+        unknown = problem.unknown.ravel()
+        if unknown.sum() < _LEAST_PAIRS_FOR_FEATURES:
+            return np.ones((1, len(unknown)), np.float32)
+        # Beliefs under a flat prior: the full posterior would echo the prior, and confirm it.
+        edges = belief.counts.sum()
+        flat = np.float32(np.log((edges + 1) / (unknown.sum() - edges + 1)))
+        plain = posterior(evidence, self.slab, np.where(unknown, flat, IMPOSSIBLE))
+        shape = problem.design.shape
+        edge = plain.probability.reshape(shape)
+        strength = np.abs(plain.mean).reshape(shape) * np.float32(2.5 / self.slab.moment(1))
+        if problem.folded:
+            edge, strength = edge + edge.T, strength + strength.T
+        features = list(graph_features(edge, strength, kinship, problem.folded))
+        table = np.empty((1 + len(features), *shape), np.float32)
+        for row, feature in zip(table[1:], features, strict=True):
+            row[:] = feature + feature.T if problem.folded else feature
+        table = table.reshape(len(table), -1)
+        table[0] = 1
+        table[1:] -= table[1:].mean(1, keepdims=True)
+        table[1:] /= np.sqrt(np.vecdot(table[1:], table[1:]) / len(unknown) + 1e-4)[:, None]
+        return table
+
+
+def _regress(
+    table: Floats, current: Floats, gradient: Floats, curvature: Floats, ridge: float, level_ridge: float
+) -> Floats:
+    """The Newton step from `current`, within the span of `table`, under a ridge on the coefficients."""
+    pull = curvature * current + gradient
+
+    def moments(part: slice) -> Floats:
+        rows = table[:, part]
+        return np.c_[(rows * curvature[part]) @ rows.T, rows @ pull[part]].astype(np.float64)
+
+    sums = np.sum(in_parts(moments, len(current), 2.0 * table.size * len(table)), axis=0)
+    hessian, right = sums[:, :-1] + ridge * np.eye(len(table)), sums[:, -1]
+    hessian[0, 0] += level_ridge - ridge
+    right[0] += level_ridge * (curvature @ current) / (curvature.sum() + 1e-9)
+    return np.linalg.solve(hessian, right).astype(np.float32) @ table

@@ -1,0 +1,55 @@
+"""What the parts of the estimator pass to each other."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.designs import Design
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`signal = design.forward(weights) + nuisance @ anything + noise`, for the pairs in `unknown`."""
+
+    design: Design
+    signal: Floats
+    unknown: Mask
+    """Other pairs are held at zero."""
+    nuisance: Floats
+    """Trials × terms whose coefficients are of no interest, such as an offset."""
+    times_labelled: int
+    """The fewest trials that label any unknown pair."""
+    signed: bool = False
+    folded: bool = False
+    """Directions cannot be told apart, so the upper triangle holds the sum of both."""
+    may_be_whole: bool = True
+    """False if the signal is not in its own units."""
+
+    @cached_property
+    def counted(self) -> bool:
+        """Whether every signal is a whole number."""
+        return self.may_be_whole and bool(np.all(self.signal == np.rint(self.signal)))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the trials say of each pair, leaving its own prior out: a Gaussian about `value`."""
+
+    value: Floats
+    precision: Floats
+
+
+@dataclass(frozen=True)
+class Belief:
+    """The posterior of each pair."""
+
+    mean: Floats
+    variance: Floats
+    probability: Floats
+
+    @property
+    def squared_error(self) -> float:
+        """The summed squared error that the posterior expects of its mean."""
+        return float(self.variance.sum(dtype=np.float64))

@@ -1,0 +1,219 @@
+"""What a set of labels can and cannot decide, whatever is measured."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wirework.pooled.arrays import Floats, Indices, Mask
+from wirework.pooled.designs import Design
+from wirework.pooled.kinship import Kinship
+
+_MOST_NAMED = 200
+_NEARLY_TIED = 0.8  # correlation of a cell's pre and post labels
+
+
+@dataclass(frozen=True)
+class Side:
+    """The pre or the post cells, with those that always go together merged into groups."""
+
+    cells: Sequence[str]
+    group: Indices
+    """Of each cell; -1 if it is left out."""
+    leaders: Indices
+    """The first cell of each group."""
+    never: Mask
+    always: Mask
+
+    @classmethod
+    def of(cls, labels: Floats, cells: Sequence[str], *, drop_constant: bool) -> "Side":
+        least, most = labels.min(0), labels.max(0)
+        never, always = most == 0, (least == most) & (most > 0)
+        # Equal columns have equal fingerprints, and only those with equal ones need comparing.
+        probe = np.random.default_rng(0).integers(1, 1 << 32, len(labels), np.uint32)
+        fingerprints = np.einsum("k,kc->c", probe, (labels + np.float32(0)).view(np.uint32) >> np.uint32(16))
+        group, leaders, alike = np.full(len(cells), -1), [], {}  # type: ignore[var-annotated]
+        for cell in np.flatnonzero(~(never | always & drop_constant)):
+            candidates = alike.setdefault(fingerprints[cell], [])
+            same = next(
+                (g for g in candidates if np.array_equal(labels[:, leaders[g]], labels[:, cell])), None
+            )
+            if same is None:
+                candidates.append(same := len(leaders))
+                leaders.append(cell)
+            group[cell] = same
+        return cls(cells, group, np.array(leaders, np.intp), never, always)
+
+    @cached_property
+    def sizes(self) -> Indices:
+        """For each cell, how many share its group."""
+        return np.bincount(self.group + 1)[self.group + 1]
+
+    @property
+    def names(self) -> list[str]:
+        return [self.cells[leader] for leader in self.leaders]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.leaders) == len(self.cells)
+
+    def of_groups(self, labels: Floats) -> Floats:
+        return labels if self.complete else labels[:, self.leaders]
+
+    def warnings(self, role: str) -> Iterator[str]:
+        if self.never.any():
+            yield f"Never {role}, so nothing is known of those connections, which are left out: {self._list(self.never)}."
+        if self.always.any():
+            left_out = (self.group[self.always] < 0).all()
+            fate = (
+                "cannot be told from a constant, and are left out"
+                if left_out
+                else "are known only indirectly"
+            )
+            yield f"Always {role}, so those connections {fate}: {self._list(self.always)}."
+        merged = np.unique(self.group[(self.sizes > 1) & (self.group >= 0)])
+        if len(merged):
+            groups = "; ".join(self._list(self.group == group, " + ") for group in merged[:_MOST_NAMED])
+            more = f"; and {len(merged) - _MOST_NAMED:,} more groups" if len(merged) > _MOST_NAMED else ""
+            yield f"Only ever {role} together, so they cannot be told apart and share their weight equally: {groups}{more}."
+
+    def _list(self, chosen: Mask, separator: str = ", ") -> str:
+        names = [self.cells[cell] for cell in np.flatnonzero(chosen)]
+        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        return separator.join(names[:_MOST_NAMED]) + more
+
+
+class Identifiable:
+    """The design on those groups of cells that the trials can tell apart, and the way back to cells.
+
+    `post` is None for stimulation, where `post_cells` is the one recorded cell.
+    """
+
+    def __init__(
+        self, pre: Floats, post: Floats | None, pre_cells: Sequence[str], post_cells: Sequence[str]
+    ) -> None:
+        self.stimulation = post is None
+        shared = Kinship.from_names(pre_cells, post_cells) if post is not None else Kinship()
+        post = np.ones((len(pre), 1), np.float32) if post is None else post
+        ties = _label_correlations(pre, post, shared)
+        tied = np.abs(ties) > 1 - 1e-6
+        self._tied = shared.shared_pre[tied], shared.shared_post[tied]
+        self._exclusive = bool(np.nansum(ties) < 0)
+        self._nearly_tied = np.count_nonzero(np.abs(ties) > _NEARLY_TIED) > 1
+        same_cells = len(ties) == len(pre_cells) == len(post_cells)
+        one_way = bool((ties[tied] < 0).all() or (ties[tied] > 0).all())
+        self.folded = bool(same_cells and one_way and tied.sum() > 1 and (tied | np.isnan(ties)).all())
+        """Every cell's post label follows from its pre label, so no direction can be known."""
+
+        self.pre = Side.of(pre, pre_cells, drop_constant=self.folded or self.stimulation)
+        if self.folded:
+            group = np.empty_like(self.pre.group)
+            group[shared.shared_post] = self.pre.group
+            none = np.zeros(len(group), bool)
+            self.post = Side(post_cells, group, shared.shared_post[self.pre.leaders], none, none)
+            self.design = Design(self.pre.of_groups(pre), post[:, self.post.leaders])
+        else:
+            self.post = Side.of(post, post_cells, drop_constant=False)
+            self.design = Design(self.pre.of_groups(pre), self.post.of_groups(post))
+        self.times_labelled = _times_labelled(self.design)
+        self._unseen: Mask = (
+            np.eye(*self.design.shape, dtype=bool) if self.folded else self.times_labelled == 0
+        )
+
+    @property
+    def decides_all(self) -> bool:
+        """Whether only self-connections, and directions if folded, are beyond any amount of such data."""
+        undirected = len(self._tied[0]) > 1 and not self.folded
+        return self.pre.complete and self.post.complete and not undirected and not self._unseen_pairs()[1]
+
+    def weights_of_cells(self, weights: Floats) -> Floats:
+        shared = self._of_cells((weights + weights.T) / 2 if self.folded else weights) / self._sharers
+        tied = np.ix_(*self._tied)
+        shared[tied] = (shared[tied] + shared[tied].T) / 2
+        return np.nan_to_num(shared, nan=0.0)
+
+    def doubts_of_cells(self, weights: Floats, sd: Floats, probability: Floats) -> tuple[Floats, Floats]:
+        """The sd and probability of each pair of cells; NaN where nothing is known."""
+        if self.folded:  # the estimate is in one triangle
+            weights, sd, probability = (weights + weights.T) / 2, (sd + sd.T) / 2, probability + probability.T
+        sharers, mean, sd = self._sharers, self._of_cells(weights), self._of_cells(sd)
+        # Any one of the sharers may hold all of the weight.
+        variance = (sd**2 + mean**2) / sharers - (mean / sharers) ** 2
+        probability = self._of_cells(probability)
+        if len(self._tied[0]) > 1 and not self.folded:
+            tied = np.ix_(*self._tied)
+            total = self.weights_of_cells(weights)[tied]
+            variance[tied] = (variance[tied] + variance[tied].T) / 2 + total**2
+            probability[tied] = np.maximum(probability[tied], probability[tied].T)
+        return np.sqrt(np.maximum(variance, 0)), probability
+
+    @cached_property
+    def _sharers(self) -> Floats:
+        return np.outer(self.pre.sizes, self.post.sizes).astype(np.float64)
+
+    def _of_cells(self, values: Floats) -> Floats:
+        padded = np.full((values.shape[0] + 1, values.shape[1] + 1), np.nan)
+        padded[:-1, :-1] = np.where(self._unseen, np.nan, values)
+        return padded[np.ix_(self.pre.group, self.post.group)]
+
+    def _unseen_pairs(self) -> tuple[int, list[tuple[int, int]]]:
+        """How many self-connections are never labelled, and which other pairs."""
+        pre_names, post_names = np.array(self.pre.names, object), np.array(self.post.names, object)
+        rows, columns = np.nonzero(self._unseen)
+        itself = pre_names[rows] == post_names[columns]
+        return int(itself.sum()), list(zip(rows[~itself].tolist(), columns[~itself].tolist(), strict=True))
+
+    def warnings(self) -> Iterator[str]:
+        cause = "carries one half of the marker just when it lacks the other (the exclusive construct)"
+        cause = cause if self._exclusive else "carries both halves of the marker or neither"
+        if self.folded:
+            yield (
+                f"Directions cannot be decided: each cell {cause}, so the signal fixes only the sum of a pair's "
+                "two directions, and no self-connection. The weights are undirected: each direction is given half "
+                "of that sum. To get directions, label the two halves independently."
+            )
+        elif len(self._tied[0]) > 1:
+            yield (
+                f"Directions cannot be decided among {len(self._tied[0]):,} cells, each of which {cause}. "
+                "Each direction between them is given half of the pair's weight."
+            )
+        elif self._nearly_tied:
+            yield f"Directions are only weakly determined: in most trials, a cell {cause}."
+        yield from self.pre.warnings(
+            "stimulated" if self.stimulation else "labelled" if self.folded else "labelled as pre"
+        )
+        if not (self.stimulation or self.folded):
+            yield from self.post.warnings("labelled as post")
+        selves, others = self._unseen_pairs()
+        if selves and not self.folded:
+            yield f"{selves:,} cells never carry both halves of the marker, so their self-connections are left out."
+        if others:
+            first = f"{self.pre.names[others[0][0]]} to {self.post.names[others[0][1]]}"
+            yield (
+                f"Too few trials for this labelling rate: {len(others):,} pairs, such as {first}, are never "
+                "labelled together. Nothing is known of them, and they are left out."
+            )
+
+
+def _times_labelled(design: Design) -> Floats:
+    if not design.n_pairs:
+        return np.zeros(design.shape)
+    return Design(design.pre > 0, design.post > 0).adjoint(np.ones(design.n_trials))  # type: ignore[arg-type]
+
+
+def _label_correlations(pre: Floats, post: Floats, shared: Kinship) -> Floats:
+    """Between each shared cell's two labels; NaN if both are constant."""
+    if len(pre) < 8:  # any labels may then agree by chance
+        return np.zeros(len(shared.shared_pre))
+    if not (pre.shape == post.shape and np.array_equal(shared.shared_post, np.arange(pre.shape[1]))):
+        pre, post = pre[:, shared.shared_pre], post[:, shared.shared_post]
+
+    def covariance(one: Floats, other: Floats) -> Floats:
+        product: Floats = np.einsum("kc,kc->c", one, other, dtype=np.float64) / len(one)
+        return product - one.mean(0, dtype=np.float64) * other.mean(0, dtype=np.float64)
+
+    spreads = np.maximum([covariance(pre, pre), covariance(post, post)], 0)
+    correlations: Floats = covariance(pre, post) / (np.sqrt(spreads.prod(0)) + 1e-15)
+    correlations[(spreads < 1e-12).all(0)] = np.nan
+    return correlations
