@@ -4,14 +4,11 @@ import json
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import Annotated
 
 import typer
 
 from wirework.cli.console import Force, shown_progress
-
-if TYPE_CHECKING:
-    from wirework.connectome import Kind
 
 commands = typer.Typer()
 
@@ -68,7 +65,7 @@ def convert(
     with shown_progress() as progress:
         progress("Reading", 0, None)
         connectome = read_connectome(source, sheet=sheet)
-        connectome = connectome if kind == "both" else connectome.select(cast("Kind", kind.value))
+        connectome = connectome if kind == "both" else connectome.select(kind.value)
         progress("Writing", 0, None)
         write_connectome(connectome, output, matrix=matrix, force=force)
     edges = f"{connectome.chemical.nnz:,} chemical and {connectome.electrical.nnz:,} electrical edges"
@@ -84,11 +81,12 @@ def score(
 ) -> None:
     """Compare an estimate with the truth: r², precision, recall and the number of wrong pairs."""
     from wirework.connectome import scores
-    from wirework.formats import read_connectome
+    from wirework.formats.connectomes.reading import read_and_explain, read_connectome
 
     with shown_progress() as progress:
         progress("Reading", 0, None)
-        result = scores.score(read_connectome(estimate), read_connectome(truth), kind=kind.value)
+        estimated = read_and_explain(estimate, may_be_empty=True).connectome
+        result = scores.score(estimated, read_connectome(truth), kind=kind.value)
     _show(asdict(result), as_json, digits=6)
 
 

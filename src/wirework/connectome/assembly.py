@@ -3,6 +3,8 @@
 import re
 import warnings
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wirework.connectome.names import match_key
+from wirework.connectome.parallel import in_slices
 from wirework.errors import WireworkWarning
 
 Codes = NDArray[np.integer[Any]]
@@ -31,27 +34,38 @@ def merge_spellings(spellings: Sequence[str], place: str = "") -> tuple[tuple[st
 
     Neither depends on the order of `spellings`. If `place` is given, merging is warned of.
     """
-    keys = [match_key(spelling) for spelling in spellings]
-    chosen: dict[str, str] = {}
-    merged = []
-    for key, spelling in sorted(zip(keys, map(str.strip, spellings), strict=True)):
-        if chosen.setdefault(key, spelling) != spelling:
-            merged.append(f"{spelling!r} as {chosen[key]!r}")
+    keys = list(map(match_key, spellings))
+    order = sorted(range(len(keys)), key=keys.__getitem__)
+    in_order = np.array(keys, object)[order]
+    is_new = np.ones(len(keys), bool)
+    is_new[1:] = in_order[1:] != in_order[:-1]
+    positions = np.empty(len(keys), np.int32)
+    positions[order] = np.cumsum(is_new) - 1
+    names = np.array([spelling.strip() for spelling in spellings], object)
+    indices = np.array(order, np.intp)
+    cells, merged = names[indices[is_new]].tolist(), []
+    for index in indices[~is_new]:
+        cell = positions[index]
+        if names[index] != cells[cell]:
+            cells[cell], other = sorted([cells[cell], names[index]])
+            merged.append(f"{other!r} as {cells[cell]!r}")
     if merged and place:
-        examples = ", ".join(list(dict.fromkeys(merged))[:3])
         warnings.warn(
-            f"{place}: spellings that match were read as one cell, such as {examples}. "
+            f"{place}: spellings that match were read as one cell, such as {', '.join(merged[:3])}. "
             "If they are different cells, rename them.",
             WireworkWarning,
             stacklevel=3,
         )
-    position = {key: index for index, key in enumerate(chosen)}
-    return tuple(chosen.values()), np.array([position[key] for key in keys], np.int32)
+    return tuple(cells), positions
 
 
 def summed(pre: Codes, post: Codes, weights: NDArray[np.float64], n_cells: int) -> sparse.csr_array:
     """The matrix of these edges, with repeated pairs added."""
-    return sparse.coo_array((weights, (pre, post)), shape=(n_cells, n_cells)).tocsr()
+
+    def matrix_of(part: slice) -> sparse.csr_array:
+        return sparse.coo_array((weights[part], (pre[part], post[part])), shape=(n_cells, n_cells)).tocsr()
+
+    return reduce(add, in_slices(matrix_of, len(weights), most=2))
 
 
 def once_per_pair(junctions: sparse.csr_array) -> sparse.csr_array:

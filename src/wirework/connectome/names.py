@@ -15,6 +15,8 @@ _FLOAT_BITS = 53
 
 def match_key(name: str) -> str:
     """What two spellings of one name share: case and stray spaces are ignored, and VA01 is VA1."""
+    if name.isdigit():  # the ids of a whole brain need none of the rest
+        return name
     key = " ".join((name if name.isascii() else unicodedata.normalize("NFC", name)).casefold().split())
     padded = len(key) == 4 and _PADDED.fullmatch(key)
     return padded[1] + padded[2] if padded else key
@@ -22,9 +24,12 @@ def match_key(name: str) -> str:
 
 def first_repeat(names: Iterable[str]) -> tuple[int, int] | None:
     """The positions of the first two names that match, if any do."""
+    keys = list(map(match_key, names))
+    if len(set(keys)) == len(keys):
+        return None
     seen: dict[str, int] = {}
-    for position, name in enumerate(names):
-        earlier = seen.setdefault(match_key(name), position)
+    for position, key in enumerate(keys):
+        earlier = seen.setdefault(key, position)
         if earlier != position:
             return earlier, position
     return None

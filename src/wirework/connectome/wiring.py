@@ -25,7 +25,9 @@ class Connectome:
 
     `chemical` and `electrical` are sparse cells × cells arrays. A gap junction counts once, in the
     upper triangle of `electrical`; it may be given from either end or both, and the larger value
-    is kept. Two connectomes are equal if they have the same edges between matching names.
+    is kept. A SciPy matrix is not always copied.
+
+    Two connectomes are equal if they have the same edges between matching names.
     """
 
     def __init__(self, cells: Sequence[str], chemical: Any = None, electrical: Any = None) -> None:
@@ -179,9 +181,11 @@ def _checked_weights(matrix: Any, shape: tuple[int, int]) -> sparse.csr_array:
         raise WireworkError(f"The weights are not a matrix of numbers: {error}.") from error
     if given.shape != shape:
         raise WireworkError(f"The weights have shape {given.shape}, but the cell names call for {shape}.")
-    weights = sparse.csr_array(given, dtype=np.float64, copy=True)
-    weights.sum_duplicates()
-    weights.eliminate_zeros()
+    weights = sparse.csr_array(given, dtype=np.float64)
+    if not (weights.has_canonical_format and weights.data.all()):
+        weights = weights.copy()  # the caller's matrix is left as it was
+        weights.sum_duplicates()
+        weights.eliminate_zeros()
     if not np.isfinite(weights.data).all():
         raise WireworkError("The weights include NaN or infinity. Use 0 where there is no connection.")
     return weights

@@ -88,6 +88,8 @@ def find_edge_header(grid: Grid) -> tuple[int, tuple[str, str]] | None:
 
 def edge_columns(grid: Grid, index: int, ends: tuple[str, str]) -> EdgeColumns:
     table = Table.under(grid, index)
+    if table.find(["trial"]) is not None and table.find(["signal"]) is not None:
+        table.refuse("this is an experiment, not a connectome. Give it to `wirework reconstruct`.")
     pre, post = (table.find([end]) or 0 for end in ends)
     weight = table.find(WEIGHT_HEADINGS)
     if weight is None:  # with a unit, as in "weight (synapses)"

@@ -12,6 +12,7 @@ from wirework.formats.connectomes import neuron_connect
 from wirework.formats.connectomes.edge_columns import CAVE, NEUPRINT, NEURON_CONNECT, EdgeColumns
 from wirework.formats.connectomes.found import Reading, names_gap_junctions, titles_of, warn
 from wirework.formats.connectomes.junctions import describe_junctions
+from wirework.formats.tables.grid import look_up
 from wirework.formats.tables.numbers import YES_NO, are_values, read_numbers
 from wirework.formats.tables.table import Table, heading_key
 
@@ -68,7 +69,11 @@ def _ends(columns: EdgeColumns) -> tuple[tuple[str, ...], Codes, Codes]:
     cells, positions = merge_spellings(spellings, table.where())
     cell_of = np.zeros(len(table.grid.texts), np.int32)
     cell_of[codes] = positions
-    return cells, cell_of[table.codes[:, columns.pre]], cell_of[table.codes[:, columns.post]]
+    return (
+        cells,
+        look_up(cell_of, table.codes[:, columns.pre]),
+        look_up(cell_of, table.codes[:, columns.post]),
+    )
 
 
 def _weights(columns: EdgeColumns) -> tuple[EdgeColumns, NDArray[np.float64]]:
@@ -100,6 +105,7 @@ def _types(columns: EdgeColumns, how: list[str]) -> tuple[EdgeColumns, NDArray[n
             return columns, np.isin(table.codes[:, columns.type], codes[np.array(meanings, bool)])
         row, column, word = table.locate(unknown, [columns.type])
         if len(unknown) < len(codes):
+            table.names([columns.pre, columns.post], "cell")  # a row of units or totals is better told so
             table.refuse(
                 f"the type {word!r} is unknown. Write chemical or electrical, or delete the row.", row, column
             )

@@ -9,7 +9,8 @@ from wirework.errors import WireworkWarning
 from wirework.formats.tables.table import Table
 
 SAYS_ELECTRICAL = re.compile(r"(?<![a-z])(gap(?![a-z])|gap.?j|gj(?![a-z])|elec(trical|tric)?(?![a-z]))", re.I)
-SAYS_CHEMICAL = re.compile(r"(?<![a-z])chem(ical)?(?![a-z])", re.I)
+_SAYS_CHEMICAL = re.compile(r"(?<![a-z])chem(ical)?(?![a-z])", re.I)
+_DENIES = re.compile(r"\b(no|not|without|exclud\w+|except|omitted|removed)\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class Reading:
 def names_gap_junctions(labels: list[str]) -> bool:
     """Whether the first of these labels to name one kind of edge names gap junctions."""
     for label in labels:
-        electrical, chemical = bool(SAYS_ELECTRICAL.search(label)), bool(SAYS_CHEMICAL.search(label))
-        if electrical != chemical:
+        electrical, chemical = bool(SAYS_ELECTRICAL.search(label)), bool(_SAYS_CHEMICAL.search(label))
+        if electrical != chemical and not _DENIES.search(label):
             return electrical
     return False
 

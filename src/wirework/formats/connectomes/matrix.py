@@ -16,7 +16,19 @@ from wirework.formats.tables.labelled import find_header, read_labelled
 from wirework.formats.tables.numbers import MISSING, YES_NO, are_values
 from wirework.formats.tables.table import Table, heading_key, headings_in
 
-_CORNERS = {"cell", "cells", "neuron", "neurons", "name", "names", "prepost", "postpre", "gapjunctions"}
+_CORNERS = {
+    "cell",
+    "cells",
+    "neuron",
+    "neurons",
+    "name",
+    "names",
+    "prepost",
+    "postpre",
+    "fromto",
+    "tofrom",
+    "gapjunctions",
+}
 _WORDS = {"": 0.0, "-": 0.0, "–": 0.0, ".": 0.0, **YES_NO, **MISSING}
 _SAMPLE_ROWS = 2000
 
@@ -35,6 +47,8 @@ def find_matrix(grid: Grid) -> MatrixFrame | None:
     used = [int(column) for column in np.flatnonzero(body.any(axis=0))]
     if not used or grid.codes.shape[1] < 2:
         return None
+    if (grid.lengths[header + 1 :] == grid.lengths[header] + 1).all() and body[:, -1].any():
+        headings = ["", *headings[:-1]]  # R leaves the corner out
     keys = set(map(match_key, filter(None, headings)))
     shared = {}
     for column in used:
@@ -48,8 +62,9 @@ def find_matrix(grid: Grid) -> MatrixFrame | None:
     if not shared:
         return None
     column = min(shared, key=lambda column: (shared[column] < 0.9 * max(shared.values()), column))
-    # A later column under a numeric heading holds weights that happen to equal numbered cells.
-    if shared[column] and (column == used[0] or not are_values([headings[column]])[0]):
+    # A column under a number holds weights, which may happen to equal the names of numbered cells.
+    numbered = are_values([headings[column]])[0] and are_values(grid.spell(body[:, column])).all()
+    if shared[column] and not numbered:
         return MatrixFrame(grid, header, column)
     if any(heading_key(heading) in WEIGHT_HEADINGS for heading in headings if len(heading) > 1):
         return None  # an edge list that lacks a column
@@ -97,7 +112,9 @@ def read_matrix(frame: MatrixFrame) -> Reading:
     if len(cells) == len(found.row_names) + len(found.column_names):
         warn(table, "no cell names both a row and a column. Check that this is a matrix of connections.")
     elif listed.nnz > 10 and not (listed != listed.T).nnz:
-        how.append("The matrix is symmetric. If it holds gap junctions, write 'gap junctions' in its corner.")
+        warn(
+            table, "the matrix is symmetric. If it holds gap junctions, write 'gap junctions' in its corner."
+        )
     return Reading(Connectome(cells, listed.T if label else listed), how)
 
 

@@ -29,10 +29,17 @@ def read_connectome(source: StrPath, *, sheet: str | None = None) -> Connectome:
     return read_and_explain(source, sheet=sheet).connectome
 
 
-def read_and_explain(source: StrPath, *, sheet: str | None = None) -> Reading:
+def read_and_explain(source: StrPath, *, sheet: str | None = None, may_be_empty: bool = False) -> Reading:
+    reading = _read(source, sheet)
+    if not (reading.connectome.cells or may_be_empty):
+        raise WireworkError(f"{source} is empty: it has no edges under its header. Give it a row per edge.")
+    return reading
+
+
+def _read(source: StrPath, sheet: str | None) -> Reading:
     path = Path(source).expanduser()
     if (bundled := BUNDLED.get(str(source).casefold())) and not _holds_connectome(path):
-        reading = read_and_explain(bundled.path, sheet=sheet)
+        reading = _read(bundled.path, sheet)
         return Reading(reading.connectome, [f"Bundled: {bundled.credit}"])
     file, _, fragment = str(path).rpartition("#")
     if sheet is None and file and not path.exists() and Path(file).is_file():

@@ -24,10 +24,23 @@ def diagrams_in(sheets: Sequence[str]) -> dict[str, list[str]]:
         twin = re.sub("asymmetric", "symmetric", sheet.casefold())
         if twin != sheet.casefold() and twin in map(str.casefold, sheets):
             continue
-        name = diagram_name(sheet)
-        kinds = [names_gap_junctions([other]) for other in diagrams.get(name, [])]
-        diagrams.setdefault(sheet if names_gap_junctions([sheet]) in kinds else name, []).append(sheet)
+        name, kind = diagram_name(sheet), names_gap_junctions([sheet])
+        partners = [
+            other
+            for other, members in diagrams.items()
+            if len(members) == 1 and names_gap_junctions(members) != kind and _abbreviates(name, other)
+        ]
+        if partners:
+            diagrams[partners[0]].append(sheet)
+        else:
+            diagrams[sheet if name in diagrams else name] = [sheet]
     return diagrams
+
+
+def _abbreviates(first: str, second: str) -> bool:
+    """Whether one name is the other or, like "herm", the start of it."""
+    short, long = sorted([first, second], key=len)
+    return short == long or (long.startswith(short) and (not short or long.isalpha()))
 
 
 def choose(place: object, sheets: Sequence[str], wanted: str) -> list[str]:
@@ -38,5 +51,7 @@ def choose(place: object, sheets: Sequence[str], wanted: str) -> list[str]:
         return diagrams[key]
     if found := [sheet for sheet in sheets if sheet.strip().casefold() == key]:
         return found[:1]
+    if len(begun := [name for name in diagrams if name.isalpha() and name.startswith(key)]) == 1:
+        return diagrams[begun[0]]
     choices = ", ".join(map(repr, dict.fromkeys(filter(None, [*diagrams, *sheets]))))
     raise WireworkError(f"{place} has no connectome called {wanted!r}. Choose one of {choices}.")

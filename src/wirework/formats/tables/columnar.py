@@ -8,7 +8,8 @@ import pyarrow.compute as pc
 
 from wirework.errors import WireworkError
 from wirework.formats import limits
-from wirework.formats.tables.grid import Grid, GridBuilder
+from wirework.formats.tables.builder import GridBuilder
+from wirework.formats.tables.grid import Grid
 
 _RUN_VALUES = 2_000_000
 

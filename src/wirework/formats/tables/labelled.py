@@ -15,6 +15,7 @@ from wirework.formats.tables.numbers import F, are_values, read_numbers
 from wirework.formats.tables.table import Table, heading_key, headings_in
 
 HEADER_SEARCH_ROWS = 50
+_NOTES = {"note", "remark", "comment", "description", "date"}
 _TOTALS = {"total", "totals", "sum", "grandtotal", "all", "rowsum", "rowtotal", "colsum", "columntotal"}
 
 
@@ -86,6 +87,7 @@ def read_labelled(
     dtype: type[F],
 ) -> Labelled[F]:
     """Read `columns` as numbers. `what` is the word for a row, and the rest is as in `read_numbers`."""
+    columns = [column for column in columns if not _is_notes(table, column)]
     if not len(table.rows) or not columns:
         lacking = "rows under its header" if columns else f"columns beside the {what} names"
         table.refuse(f"the table is empty: it has no {lacking}. Give it a row per {what}, with values.")
@@ -107,6 +109,14 @@ def unique_names(table: Table, column: int, what: str) -> list[str]:
             column,
         )
     return names
+
+
+def _is_notes(table: Table, column: int) -> bool:
+    if heading_key(table.headings[column]).removesuffix("s") not in _NOTES:
+        return False
+    message = f"{table.where()}: the column {table.headings[column]!r} was taken for notes, and left out."
+    warnings.warn(message, WireworkWarning, stacklevel=2)
+    return True
 
 
 def _not_totals(names: list[str], values: NDArray[F], table: Table, what: str) -> NDArray[np.bool_]:

@@ -116,7 +116,7 @@ class Table:
 
     def names(self, columns: Sequence[int], what: str) -> tuple[Ints, list[str]]:
         """The codes and texts of the distinct names in these columns, none blank or rounded."""
-        codes = np.unique(np.concatenate([self.grid.distinct(self.codes[:, column]) for column in columns]))
+        codes = self.grid.distinct(self.block(columns))
         if BLANK in codes:
             row, column, _ = self.locate([BLANK], columns)
             self.refuse(f"the {what} has no name. Name it, or delete the row.", row, column)

@@ -13,77 +13,88 @@ import pyarrow.csv
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.formats import limits
 from wirework.formats.tables import dialect, formulas, streams
+from wirework.formats.tables.builder import GridBuilder
 from wirework.formats.tables.digits import split_digit_rows
-from wirework.formats.tables.grid import Grid, GridBuilder
+from wirework.formats.tables.grid import Grid
+from wirework.formats.tables.runs import not_a_table, runs_of_rows
 
-_FIRST_RUN_CHARACTERS = 1 << 15
-_RUN_CHARACTERS = 1 << 24
-_MOST_LINES_IN_A_FIELD = 200
-_MOST_ARROW_COLUMNS = 5000  # beyond this, Arrow's cost per column outweighs its speed per value
+_BULK_BYTES = 40 * limits.MB  # from here on, compiled code repays the time it takes to load
+_GZIP_RATIO = 4
+_RUN, _BULK_RUN = 1 << 23, 1 << 20
+_MOST_ARROW_COLUMNS = 2000  # beyond this, Arrow's cost per column outweighs its speed per value
 _END = "\x00end"
 
 
 def read_text(path: Path, start: bytes) -> Grid:
+    size = path.stat().st_size * (_GZIP_RATIO if streams.is_gzipped(path) else 1)
     for encoding in dialect.encodings_to_try(start):
+        parser = _Parser(path)
         try:
-            grid = _read(path, encoding)
+            with streams.unpacked(path) as stream:
+                streams.refuse_runaway(path)
+                if size >= _BULK_BYTES and encoding == "utf-8-sig" and start.count(b"\n") > 10:
+                    _add_in_bulk(parser, runs_of_rows(stream, path, b'"', b"\x00", _BULK_RUN))
+                else:
+                    with io.TextIOWrapper(stream, encoding) as file:
+                        for run in runs_of_rows(file, path, '"', "\x00", _RUN):
+                            parser.add(run)
+            grid = parser.finish(encoding)
         except UnicodeError:
             continue
         if encoding == "cp1252":
-            _warn_of_code_page(grid)
+            _check_code_page(grid)
         return grid
-    raise _not_a_table(path)
+    raise not_a_table(path)
 
 
-def _read(path: Path, encoding: str) -> Grid:
-    builder = GridBuilder(str(path))
-    separator, width = "", 0
-    with streams.unpacked(path) as stream, io.TextIOWrapper(stream, encoding) as file:
-        streams.refuse_runaway(path)
-        for run in _runs_of_rows(file, path):
-            if not separator and (declared := dialect.declared_separator(run)):
-                separator, run = declared, "\n" + run.partition("\n")[2]
-            if not separator and run.isspace():
-                builder.add_rows([[]] * run.count("\n"))
-                continue
-            separator = separator or dialect.find_separator(run)
-            if named_digits := split_digit_rows(run, separator, width):
-                builder.add_digits(*named_digits)
-            elif columns := _regular_columns(run, separator, width):
-                builder.add_columns(columns)
-            else:
-                rows = _any_rows(run, separator, path, builder.height)
-                builder.add_rows(rows)
-                width = next((len(row) for row in reversed(rows) if row), 0)
-    packing = "gzipped " if streams.is_gzipped(path) else ""
-    saved_as = (
-        f"{packing}{dialect.ENCODINGS[encoding]} text, {dialect.SEPARATORS[separator or ',']}-separated"
-    )
-    return builder.finish(saved_as, separator=separator or ",", clean=_as_meant)
+class _Parser:
+    """Hands each run of rows to the quickest reader that can take it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.builder = GridBuilder(str(path))
+        self.separator = ""
+        self.width = 0
+
+    def add(self, run: str) -> None:
+        if not self.separator and (declared := dialect.declared_separator(run)):
+            self.separator, run = declared, "\n" + run.partition("\n")[2]
+        if not self.separator and run.isspace():
+            self.builder.add_rows([[]] * run.count("\n"))
+            return
+        self.separator = self.separator or dialect.find_separator(run)
+        if named_digits := split_digit_rows(run, self.separator, self.width):
+            self.builder.add_digits(*named_digits)
+        elif columns := _regular_columns(run, self.separator, self.width):
+            self.builder.add_columns(columns)
+        else:
+            rows = _any_rows(run, self.separator, self.path, self.builder.height)
+            self.builder.add_rows(rows)
+            self.width = next((len(row) for row in reversed(rows) if row), 0)
+
+    def add_utf8(self, run: bytes) -> None:
+        self.add(run.decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n"))
+
+    def finish(self, encoding: str) -> Grid:
+        separator = self.separator or ","
+        saved_as = f"{dialect.ENCODINGS[encoding]} text, {dialect.SEPARATORS[separator]}-separated"
+        packing = "gzipped " if streams.is_gzipped(self.path) else ""
+        return self.builder.finish(packing + saved_as, separator=separator, clean=_as_meant)
 
 
-def _runs_of_rows(file: io.TextIOWrapper, path: Path) -> Iterator[str]:
-    """Whole rows, a few at first and then many. Line ends have become newlines."""
+def _add_in_bulk(parser: _Parser, runs: Iterator[bytes]) -> None:
+    from wirework.formats.tables.bulk import coded_runs
 
-    def line() -> str:
-        text = file.readline(limits.LINE_BYTES + 1)
-        limits.check_bytes(f"A line of {path}", len(text), limits.LINE_BYTES)
-        return text
-
-    size, least_lines = _FIRST_RUN_CHARACTERS, 8
-    while run := file.read(size):
-        if "\x00" in run:
-            raise _not_a_table(path)
-        run += line()
-        while least_lines and len(run) < _RUN_CHARACTERS:  # a title alone does not show the separator
-            run, least_lines = run + line(), least_lines - 1
-        if '"' in run and run.count('"') % 2:
-            rest = [line()]
-            while rest[-1].count('"') % 2 == 0 and len(rest) < _MOST_LINES_IN_A_FIELD:
-                rest.append(line())
-            run += "".join(rest)
-        yield run
-        size = _RUN_CHARACTERS
+    parser.add_utf8(next(runs))
+    if parser.separator in ("", " ") or parser.width < 2:
+        for run in runs:
+            parser.add_utf8(run)
+        return
+    for run, codes, texts in coded_runs(runs, parser.separator, parser.width):
+        if codes is None:
+            parser.add_utf8(run)
+        else:
+            parser.builder.add_codes(codes, texts)
 
 
 def _regular_columns(run: str, separator: str, width: int) -> list[pa.ChunkedArray] | None:
@@ -136,8 +147,15 @@ def _as_meant(texts: pa.Array) -> pa.Array:
     return formulas.restore(texts)
 
 
-def _warn_of_code_page(grid: Grid) -> None:
+def _check_code_page(grid: Grid) -> None:
     foreign = grid.texts.filter(pc.invert(pc.string_is_ascii(grid.texts)))
+    # Western text has an accent here and there. Runs of them are another script, or UTF-8 mixed in.
+    garbled = foreign.filter(pc.match_substring_regex(foreign, r"[^\x00-\x7f]{4}|Ã[\x{a0}-\x{bf}]"))
+    if len(garbled):
+        raise WireworkError(
+            f"{grid.place} has an encoding that is neither UTF-8 nor Windows-1252, in which it would read "
+            f"{garbled[0].as_py()[:40]!r}. Save the file as UTF-8."
+        )
     if len(foreign):
         warnings.warn(
             f"{grid.place} is not UTF-8 and was read as Windows-1252. "
@@ -145,10 +163,3 @@ def _warn_of_code_page(grid: Grid) -> None:
             WireworkWarning,
             stacklevel=2,
         )
-
-
-def _not_a_table(path: Path) -> WireworkError:
-    return WireworkError(
-        f"{path} is not text in UTF-8, UTF-16 or Windows-1252, nor a workbook, Parquet or Feather file. "
-        "Save the table as CSV in UTF-8."
-    )

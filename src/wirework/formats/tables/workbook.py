@@ -11,7 +11,8 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 from wirework.errors import WireworkError
 from wirework.formats import limits
 from wirework.formats.tables import xlsx
-from wirework.formats.tables.grid import Grid, GridBuilder
+from wirework.formats.tables.builder import GridBuilder
+from wirework.formats.tables.grid import Grid
 
 
 def read_workbook(path: Path) -> list[Grid]:

@@ -115,7 +115,7 @@ def save_workbook(sheets: Mapping[str, pa.Table], path: Path) -> None:
 
     def literal(value: object) -> object:
         # openpyxl would store "=…" as a formula and "#N/A" as an error, and round a float to 16 digits.
-        rounds = isinstance(value, float) and not value.is_integer()
+        rounds = isinstance(value, float) and (abs(value) >= 1e15 or not value.is_integer())
         if not (rounds or isinstance(value, str)):
             return value
         cell = WriteOnlyCell(sheet, str(value))

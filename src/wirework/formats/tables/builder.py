@@ -1,0 +1,106 @@
+"""Collect runs of rows into a grid."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate, chain, repeat
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from wirework.connectome.parallel import thread_count
+from wirework.formats import limits
+from wirework.formats.tables.grid import Grid, Ints, look_up
+
+_SPACES = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+
+
+class _Run(NamedTuple):
+    top: int
+    codes: Ints
+    texts: Callable[[], pa.Array]
+    lengths: Ints | int
+
+
+class GridBuilder:
+    """Each run has codes of its own until `finish` gives equal texts one code."""
+
+    def __init__(self, place: str, first_row: int = 1) -> None:
+        self._place = place
+        self._first_row = first_row
+        self._runs: list[_Run] = []
+        self._width = 0
+        self.height = 0
+
+    def add_rows(self, rows: Sequence[Sequence[str]]) -> None:
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        width = int(lengths.max(initial=0))
+        self._check_room(len(rows), width)
+        padded = (row if len(row) == width else chain(row, repeat("", width - len(row))) for row in rows)
+        texts, codes = _encoded([pa.array(list(chain.from_iterable(padded)), pa.large_string())])
+        self.add_codes(codes.reshape(len(rows), width), lambda: texts, lengths)
+
+    def add_columns(self, columns: Sequence[pa.ChunkedArray]) -> None:
+        """`columns` are of large strings, without nulls."""
+        texts, codes = _encoded([chunk for column in columns for chunk in column.chunks])
+        self.add_codes(codes.reshape(len(columns), len(columns[0])).T, lambda: texts)
+
+    def add_digits(self, names: list[str], digits: NDArray[np.uint8]) -> None:
+        """Rows of a name and then single digits."""
+        texts = pa.array([*"0123456789", *names], pa.large_string())
+        codes = np.empty((len(names), digits.shape[1] + 1), np.int32, order="F")
+        codes[:, 0], codes[:, 1:] = np.arange(10, len(texts)), digits
+        self.add_codes(codes, lambda: texts)
+
+    def add_codes(self, codes: Ints, texts: Callable[[], pa.Array], lengths: Ints | None = None) -> None:
+        """Rows × columns of positions in `texts()`, which is called once, at the end."""
+        height, width = codes.shape
+        self._check_room(height, width)
+        self._runs.append(_Run(self.height, codes, texts, width if lengths is None else lengths))
+        self.height, self._width = self.height + height, max(self._width, width)
+
+    def finish(
+        self,
+        saved_as: str,
+        *,
+        sheet: str | None = None,
+        separator: str | None = None,
+        clean: Callable[[pa.Array], pa.Array] = lambda texts: texts,
+    ) -> Grid:
+        sources = {source: source() for source in dict.fromkeys(run.texts for run in self._runs)}
+        starts = dict(zip(sources, accumulate(map(len, sources.values()), initial=0), strict=False))
+        raw, raw_codes = _encoded(list(sources.values()))
+        blank = pa.array([""], pa.large_string())
+        texts, clean_codes = _encoded([blank, clean(pc.utf8_trim(raw, _SPACES))])
+        recode = clean_codes[1:][raw_codes]
+        codes = np.zeros((self.height, self._width), np.int32, order="F")
+        lengths, used = np.zeros(self.height, np.int32), np.zeros(self.height, bool)
+
+        def place(run: _Run) -> None:
+            rows = slice(run.top, run.top + len(run.codes))
+            codes[rows, : run.codes.shape[1]] = block = look_up(recode[starts[run.texts] :], run.codes)
+            lengths[rows], used[rows] = run.lengths, block.any(axis=1)
+
+        with ThreadPoolExecutor(thread_count()) as pool:
+            list(pool.map(place, self._runs))
+        self._runs = []
+        rows = np.arange(self._first_row, self._first_row + self.height, dtype=np.int32)
+        if not used.all():
+            codes, rows, lengths = codes.T.compress(used, axis=1).T, rows[used], lengths[used]
+        return Grid(self._place, saved_as, sheet, separator, texts, codes, rows, lengths)
+
+    def _check_room(self, height: int, width: int) -> None:
+        limits.check_values(
+            self._place, self.height + height, max(self._width, width, 1), limits.TABLE_VALUES
+        )
+
+
+def _encoded(chunks: list[pa.Array]) -> tuple[pa.Array, Ints]:
+    """The distinct texts in order of appearance, and the position of each text among them."""
+    encoded = pa.chunked_array(chunks, pa.large_string()).dictionary_encode()
+    if not len(encoded):
+        return pa.array([], pa.large_string()), np.zeros(0, np.int32)
+    codes = np.concatenate([chunk.indices.to_numpy() for chunk in encoded.chunks])
+    return encoded.chunks[-1].dictionary, codes
