@@ -8,6 +8,7 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats, Indices, Mask
 from wirework.pooled.designs import Design
+from wirework.pooled.estimate import LEAST_PROBABILITY
 from wirework.pooled.kinship import Kinship
 
 _MOST_NAMED = 200
@@ -141,6 +142,7 @@ class Identifiable:
         # Any one of the sharers may hold all of the weight.
         variance = (sd**2 + mean**2) / sharers - (mean / sharers) ** 2
         probability = self._of_cells(probability)
+        probability = np.maximum(probability / sharers, np.minimum(probability, LEAST_PROBABILITY))
         if len(self._tied[0]) > 1 and not self.folded:
             tied = np.ix_(*self._tied)
             total = self.weights_of_cells(weights)[tied]

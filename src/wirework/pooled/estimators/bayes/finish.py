@@ -10,13 +10,18 @@ _WORTH_TRYING = 0.03  # believed squared error per edge
 _MOST_EDGES_PER_TRIAL = 0.9
 _LEAST_SOUND = 0.9
 _CONTRADICTION = 8.0  # standard deviations
+_RESOLVED = 1e-6  # variance of a weight, against the largest weight squared
 _SURE = 0.02  # variance of a weight
 _WELL_SEEN = 20  # pairs labelled this often are not, by chance, labelled in just the same trials
 
 
+def nearly_sure(belief: Belief) -> bool:
+    return bool(belief.squared_error < _WORTH_TRYING * (belief.probability.sum() + 1))
+
+
 def whole_solution(problem: Problem, belief: Belief, noise: Noise) -> Floats | None:
     """The rounded weights, if they reproduce every sound trial and no other plausible weights would."""
-    if not problem.may_be_whole or belief.squared_error > _WORTH_TRYING * (belief.probability.sum() + 1):
+    if not problem.may_be_whole:
         return None
     weights = np.rint(belief.mean).reshape(problem.design.shape) + np.float32(0)
     sound = noise.sound > 0.5
@@ -34,6 +39,8 @@ def whole_solution(problem: Problem, belief: Belief, noise: Noise) -> Floats | N
 def at_rounding_error(problem: Problem, belief: Belief, noise: Noise, error: Floats) -> bool:
     """Whether a sparse estimate predicts held-out trials as well as arithmetic allows."""
     free = noise.sound.sum() - problem.nuisance.shape[1]
+    if belief.variance.max() > _RESOLVED * (belief.mean**2).max():
+        return False
     sparse = belief.probability.sum() < _MOST_EDGES_PER_TRIAL * free or problem.unknown.sum() < free
     return bool(sparse and np.average(error**2, weights=noise.sound) < 100 * noise.floor)
 

@@ -19,9 +19,12 @@ _WARM_UP = 2  # sweeps before the prior starts to learn
 _FULL_PACE = 60  # sweeps after which learning slows, so that it ends
 _WINDOW = 10  # sweeps between looks at what has changed
 _SETTLED = 0.01  # change over a window, as a share of the believed squared error
-_BLOWN_UP = 3.0  # held-out error, against the best so far
-_RECAST_LEAD = 6.0  # log evidence by which the other view on whole numbers must win
-TRACE = None
+_STALLED = 0.8  # held-out error, against that a window earlier
+_BLOWN_UP = 4.0  # held-out error, against the best so far
+# Log evidence by which the other view on whole numbers must win. Evidence that is still moving
+# misstates its own precision, and favours continuous weights by a little.
+_LEAD_AT_REST, _LEAD_IN_MOTION = 6.0, 25.0
+_MOST_RECASTS = 3
 
 
 @dataclass(frozen=True)
@@ -40,41 +43,41 @@ def run(
     messages = channel.begin(start.belief, start.noise)
     prior = first_prior(problem, start, messages.lesson)
     current = best = marked = Iterate(messages, prior, prior.posterior(messages.evidence))
-    step, recasts, sweeps = _FIRST_STEP, 0, 1
+    least_error, step, recasts, sweeps = np.inf, _FIRST_STEP, 0, 1
     while sweeps < most_sweeps and step >= _LEAST_STEP:
         progress("Sweep", sweeps, None)
         pace = 0.0 if sweeps <= _WARM_UP else min(1.0, (_FULL_PACE / sweeps) ** 2) * step / _FIRST_STEP
-        following = _advance(current, problem, channel, kinship, step, pace)
+        before, following = current, _advance(current, problem, channel, kinship, step, pace)
         sweeps += 1
-        if TRACE and following:
-            TRACE(sweeps, following, step)
-        if following is None or following.held_out_error > _BLOWN_UP * best.held_out_error * (
-            3 if sweeps < 6 else 1
-        ):
-            current, step = best, 0.6 * step
-            continue
-        before, current = current, following
-        if current.held_out_error < best.held_out_error:
-            best = current
-        if (outcome := _exact(problem, current, before.belief, sweeps)) is not None:
-            return outcome
-        if sweeps % _WINDOW:
-            continue
-        settled = _change(current, marked) < _SETTLED * step / _FIRST_STEP
-        if not settled and _swinging(current, before, marked):
-            step *= 0.7
-        marked = current
-        if settled or (sweeps % (3 * _WINDOW) == 0 and not problem.counted):
+        # A sweep's held-out error is that of the belief it began with.
+        if following is None or following.held_out_error > _BLOWN_UP * least_error:
+            current, step, stalled = best, 0.6 * step, True
+        else:
+            current, stalled = following, False
+            if current.held_out_error < least_error:
+                best, least_error = before, current.held_out_error
+            if (outcome := _exact(problem, current, before.belief, sweeps)) is not None:
+                return outcome
+
+        settled = False
+        if sweeps % _WINDOW == 0 and not stalled:
+            settled = _change(current, marked) < _SETTLED * step / _FIRST_STEP
+            stalled = current.held_out_error > _STALLED * marked.held_out_error
+            if stalled and not settled and _swinging(current, before, marked):
+                step *= 0.7
+            marked = current
+        lead = 0.0
+        if (settled or stalled) and problem.may_be_whole:
             rival, lead = _other_view(current)
-            if lead > _RECAST_LEAD and recasts < 2 and problem.may_be_whole:
-                recasts += 1
+            if lead > (_LEAD_AT_REST if settled else _LEAD_IN_MOTION) and recasts < _MOST_RECASTS:
                 current = best = Iterate(current.messages, rival, rival.posterior(current.messages.evidence))
-            elif settled and finish.contradicted(current.belief, current.messages.evidence):
+                least_error, step, recasts = np.inf, _FIRST_STEP, recasts + 1
+                continue
+        if settled:
+            if finish.contradicted(current.belief, current.messages.evidence):
                 break
-            elif settled:
-                return Outcome(
-                    current, sweeps, True, whole_numbers=current.prior.slab.whole and lead < -_RECAST_LEAD
-                )
+            whole = current.prior.slab.whole and lead < -_LEAD_AT_REST
+            return Outcome(current, sweeps, converged=True, whole_numbers=whole)
     return Outcome(best, sweeps, converged=False)
 
 
@@ -84,34 +87,26 @@ def _advance(
     """The next iterate, unless arithmetic fails on the way."""
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            messages = channel.sweep(current, step)
-            prior = (
-                current.prior.learned(messages.evidence, messages.lesson, problem, kinship, pace)
-                if pace
-                else current.prior
-            )
+            messages, prior = channel.sweep(current, step), current.prior
+            if pace:
+                prior = prior.learned(messages.evidence, messages.lesson, problem, kinship, pace)
             following = Iterate(messages, prior, prior.posterior(messages.evidence))
-            return (
-                following if np.isfinite(following.belief.squared_error + following.held_out_error) else None
-            )
+            finite = np.isfinite(following.belief.squared_error + following.held_out_error)
     except (FloatingPointError, np.linalg.LinAlgError):
-        if TRACE:
-            import traceback
-
-            traceback.print_exc()
         return None
+    return following if finite else None
 
 
 def _exact(problem: Problem, current: Iterate, predictor: Belief, sweeps: int) -> Outcome | None:
     noise = current.messages.noise
-    weights = finish.whole_solution(problem, current.belief, noise)
-    if weights is not None:
+    resolved = finish.at_rounding_error(problem, predictor, noise, current.messages.error)
+    if not (resolved or finish.nearly_sure(current.belief)):
+        return None
+    if (weights := finish.whole_solution(problem, current.belief, noise)) is not None:
         flat = weights.ravel()
         sure = Belief(flat, np.zeros_like(flat), (flat != 0).astype(np.float32))
         return Outcome(replace(current, belief=sure), sweeps, True, exact=True, whole_numbers=True)
-    if finish.at_rounding_error(problem, predictor, noise, current.messages.error):
-        return Outcome(current, sweeps, True, exact=True)
-    return None
+    return Outcome(current, sweeps, True, exact=True) if resolved else None
 
 
 def _distance(one: Floats, other: Floats) -> float:
@@ -126,10 +121,9 @@ def _change(current: Iterate, earlier: Iterate) -> float:
 
 
 def _swinging(current: Iterate, before: Iterate, marked: Iterate) -> bool:
-    """Whether one sweep moves about as far as a whole window did, with no gain to show for it."""
+    """Whether one sweep moves about as far as a whole window did."""
     mean = current.belief.mean
-    aimless = _distance(mean, before.belief.mean) > 0.15 * _distance(mean, marked.belief.mean)
-    return aimless and current.held_out_error > 0.9 * marked.held_out_error
+    return _distance(mean, before.belief.mean) > 0.15 * _distance(mean, marked.belief.mean)
 
 
 def _other_view(current: Iterate) -> tuple[Prior, float]:
