@@ -27,7 +27,7 @@ def runs_of_rows(
     while run := file.read(size):
         if null in run:
             raise not_a_table(path)
-        parts: list[AnyStr] = [run, *(line() for _ in range(lines))]
+        parts: list[AnyStr] = [run] + [line() for _ in range(lines)]
         quotes = sum(part.count(quote) for part in parts if quote in part)
         while quotes % 2 and len(parts) < _MOST_LINES_IN_A_FIELD:
             parts.append(line())
