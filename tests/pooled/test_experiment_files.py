@@ -91,7 +91,7 @@ def test_real_data_agrees_with_pandas(shared_data):
     folder = shared_data / "pooled" / "chen2025_sparse"
     experiment = read_experiment(folder)
     for name in "pre", "signal":
-        expected = pd.read_csv(folder / f"{name}.csv", index_col=0, float_precision="round_trip")
+        expected = pd.read_csv(folder / f"{name}.csv", index_col=0, dtype=str).map(float)
         np.testing.assert_array_equal(getattr(experiment, name), expected.loc[list(experiment.trials)])
 
 
