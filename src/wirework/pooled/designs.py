@@ -58,7 +58,7 @@ class Design:
         return Design(self.pre**2, self.post**2, self.pre.dtype.type)
 
 
-def blocks(part: slice) -> Iterator[slice]:
-    """Cut a run of trials into pieces that fit the cache."""
-    for start in range(part.start, part.stop, _BLOCK_TRIALS):
-        yield slice(start, min(start + _BLOCK_TRIALS, part.stop))
+def blocks(part: slice, size: int = _BLOCK_TRIALS) -> Iterator[slice]:
+    """Cut a run of trials, or of pairs, into pieces that fit the cache."""
+    for start in range(part.start, part.stop, size):
+        yield slice(start, min(start + size, part.stop))

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wirework.pooled.arrays import Floats, Indices, Mask
-from wirework.pooled.designs import Design
+from wirework.pooled.designs import Design, blocks
 from wirework.pooled.estimate import LEAST_PROBABILITY
 from wirework.pooled.kinship import Kinship
 
@@ -98,7 +98,7 @@ class Identifiable:
         shared = Kinship.from_names(pre_cells, post_cells) if post is not None else Kinship()
         post = np.ones((len(pre), 1), np.float32) if post is None else post
         ties = _label_correlations(pre, post, shared)
-        tied = np.abs(ties) > 1 - 1e-6
+        tied = np.abs(ties) > 1 - 1e-5
         self._tied = shared.shared_pre[tied], shared.shared_post[tied]
         self._exclusive = bool(np.nansum(ties) < 0)
         self._nearly_tied = np.count_nonzero(np.abs(ties) > _NEARLY_TIED) > 1
@@ -201,7 +201,9 @@ class Identifiable:
 def _times_labelled(design: Design) -> Floats:
     if not design.n_pairs:
         return np.zeros(design.shape)
-    return Design(design.pre > 0, design.post > 0).adjoint(np.ones(design.n_trials))  # type: ignore[arg-type]
+    if not all(np.array_equal(labels[:100], labels[:100] > 0) for labels in (design.pre, design.post)):
+        design = Design(np.sign(design.pre), np.sign(design.post))
+    return design.adjoint(np.ones(design.n_trials))
 
 
 def _label_correlations(pre: Floats, post: Floats, shared: Kinship) -> Floats:
@@ -211,11 +213,10 @@ def _label_correlations(pre: Floats, post: Floats, shared: Kinship) -> Floats:
     if not (pre.shape == post.shape and np.array_equal(shared.shared_post, np.arange(pre.shape[1]))):
         pre, post = pre[:, shared.shared_pre], post[:, shared.shared_post]
 
-    def covariance(one: Floats, other: Floats) -> Floats:
-        product: Floats = np.einsum("kc,kc->c", one, other, dtype=np.float64) / len(one)
-        return product - one.mean(0, dtype=np.float64) * other.mean(0, dtype=np.float64)
-
-    spreads = np.maximum([covariance(pre, pre), covariance(post, post)], 0)
-    correlations: Floats = covariance(pre, post) / (np.sqrt(spreads.prod(0)) + 1e-15)
-    correlations[(spreads < 1e-12).all(0)] = np.nan
-    return correlations
+    sums = np.zeros((5, pre.shape[1]))
+    for block in blocks(slice(0, len(pre))):
+        a, b = pre[block] - pre[0], post[block] - post[0]  # so that a constant is exactly zero
+        sums += [a.sum(0), b.sum(0), *(np.einsum("kc,kc->c", *two) for two in ((a, a), (b, b), (a, b)))]
+    mean_a, mean_b, aa, bb, ab = sums / len(pre)
+    spread = np.sqrt(np.abs((aa - mean_a**2) * (bb - mean_b**2)))
+    return np.where(aa + bb == 0, np.nan, (ab - mean_a * mean_b) / (spread + 1e-30))

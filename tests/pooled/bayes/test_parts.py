@@ -39,7 +39,7 @@ def test_the_design_is_the_explicit_matrix_on_any_number_of_threads():
 def test_bulk_and_sums_add_up_to_the_design():
     problem, rng = random_problem(300, (30, 20))
     split, weights = Split(problem), rng.random((30, 20))
-    whole = split.bulk.forward(weights) + split.signal(split.sums(weights))
+    whole = split.bulk.forward(weights) + split.terms @ split.sums(weights)
     np.testing.assert_allclose(whole, problem.design.forward(weights), rtol=1e-4)
     values = rng.random(50)
     assert split.sums(weights) @ values == pytest.approx((weights * split.spread(values)).sum(), rel=1e-5)

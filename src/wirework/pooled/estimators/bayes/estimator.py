@@ -48,9 +48,14 @@ def solve(
     nuisance = np.ones((design.n_trials, int(offset)))
     if folded:
         unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
+    least_labelled = int(
+        np.maximum(times_labelled, times_labelled.T if folded else 0)[unknown].min(initial=design.n_trials)
+    )
+    # Most of an offset is taken off here, so that it does not pass for the scale of the weights.
+    baseline = np.quantile(signal, 0.5 if signed else 0.1, method="lower") if offset else 0.0
+    signal = signal - baseline
     if not (signal.any() and unknown.any()):
-        return _nothing(design, signal)
-    least_labelled = int(np.maximum(times_labelled, times_labelled.T if folded else 0)[unknown].min())
+        return _nothing(design, signal, baseline)
     unit = _unit(signal)
     problem = Problem(
         design, signal / unit, unknown, nuisance, least_labelled, signed, folded, may_be_whole=unit == 1
@@ -68,7 +73,7 @@ def solve(
             break
     else:
         outcome, channel = min(attempts, key=lambda attempt: attempt[0].iterate.held_out_error)
-    return _fit(problem, outcome, channel.name, unit)
+    return _fit(problem, outcome, channel.name, unit, baseline)
 
 
 def _channels(problem: Problem, split: Split) -> Iterator[Channel]:
@@ -100,12 +105,14 @@ def _linear_terms(design: Design) -> Floats:
     return terms[:, varying]
 
 
-def _nothing(design: Design, signal: Floats) -> Fit:
+def _nothing(design: Design, signal: Floats, baseline: float) -> Fit:
     zeros = np.zeros(design.shape)
-    return Fit(zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal)
+    return Fit(
+        zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal + baseline
+    )
 
 
-def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: float) -> Fit:
+def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: float, baseline: float) -> Fit:
     belief, messages = outcome.iterate.belief, outcome.iterate.messages
     mean, variance, probability = (
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
@@ -121,7 +128,7 @@ def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: floa
         sd=unit * np.sqrt(variance),
         probability=np.minimum(probability, 1),
         noise_variance=(0 if outcome.exact else unit**2) * noise.variance,
-        predicted=unit * (problem.signal - residual),
+        predicted=baseline + unit * (problem.signal - residual),
         held_out_error=np.where(noise.sound > 0.5, 0, misfit) if outcome.exact else misfit,
         exact=outcome.exact,
         whole_numbers=outcome.whole_numbers,

@@ -8,6 +8,7 @@ from wirework.pooled.arrays import Floats
 from wirework.pooled.estimators.bayes.channel import Iterate, Messages
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
+from wirework.pooled.estimators.bayes.row_loops import squares_times, times_squares
 from wirework.pooled.estimators.bayes.sums import Split
 
 _SLACK = 3.0  # a sum has few large terms, so its Gaussian message is trusted less
@@ -32,10 +33,13 @@ class MessagePassing:
     def __init__(self, problem: Problem, split: Split, cooling: float) -> None:
         """`cooling` is the least share of the total variance kept per sweep: a free fall to zero blows up."""
         self._problem, self._split, self._cooling = problem, split, cooling
-        self._squared = squared = split.bulk.squared
+        self._bulk = split.bulk
         self._unknown = problem.unknown.ravel()
         self._evenly = (self._unknown / self._unknown.sum()).astype(np.float32)
-        kurtosis = [np.mean(x[:512] ** 2) / np.mean(x[:512]) ** 2 for x in (squared.pre, squared.post)]  # fmt: skip
+        kurtosis = [
+            np.mean(x[:512] ** 4) / (np.mean(x[:512] ** 2) ** 2 + 1e-30)
+            for x in (split.bulk.pre, split.bulk.post)
+        ]
         self._uneven = kurtosis[0] * kurtosis[1] - 1 > _UNEVEN * len(problem.signal) / 4
 
     def begin(self, belief: Belief, noise: Noise) -> Messages:
@@ -59,12 +63,13 @@ class MessagePassing:
         uncertainty = self._trial_variances(variance)
         sums_variance = split.sums(variance, power=2) + 1e-9 * total
         sums = split.sums(mean) - sums_variance * last.sums_score
-        residual = problem.signal - split.bulk.forward(mean) - split.signal(np.r_[sums, last.nuisance])
-        residual += uncertainty * last.score
+        residual = problem.signal - self._bulk.forward(mean) + uncertainty * last.score
         weights = noise.sound / (uncertainty + noise.variance)
         broad = 1e3 / (weights.mean() * np.mean(problem.nuisance**2, axis=0))
         terms_variance = np.r_[_SLACK * sums_variance, broad]
-        shift, residual, learned = split.regress(residual, weights, terms_variance)
+        shift, residual, learned = split.regress(
+            residual, weights, terms_variance, np.r_[sums, last.nuisance]
+        )
         free = max(1 - learned.sum() / noise.sound.sum(), 1e-3)
         error = residual / np.sqrt(free)
 
@@ -72,7 +77,7 @@ class MessagePassing:
         score = last.score + step * (weights * residual - last.score)
         sums_score = last.sums_score + step * ((shift / terms_variance)[: split.n_sums] - last.sums_score)
         anchor = last.anchor + np.float32(step) * (belief.mean - last.anchor)
-        pull, precision = split.bulk.adjoint(score), self._pair_precisions(free * weights)
+        pull, precision = self._bulk.adjoint(score), self._pair_precisions(free * weights)
         lesson = self._evidence(anchor, pull, precision, last.lesson, step)
         pull += split.spread(sums_score)
         precision += split.spread(learned / terms_variance, power=2)
@@ -100,13 +105,12 @@ class MessagePassing:
 
     def _trial_variances(self, variance: Floats) -> Floats:
         if self._uneven:
-            return self._squared.forward(variance)
+            return self._bulk.squared.forward(variance)
         rows, columns = variance.sum(1), variance.sum(0)
-        by_pre, by_post = self._squared.pre @ rows, self._squared.post @ (columns / columns.sum())
-        return by_pre.astype(np.float64) * by_post
+        return squares_times(self._bulk.pre, rows) * squares_times(self._bulk.post, columns / columns.sum())
 
     def _pair_precisions(self, weights: Floats) -> Floats:
         if self._uneven:
-            return self._squared.adjoint(weights)
-        weights = weights.astype(np.float32)
-        return np.outer(weights @ self._squared.pre, (weights / weights.sum()) @ self._squared.post)
+            return self._bulk.squared.adjoint(weights)
+        by_pre = times_squares(weights, self._bulk.pre)
+        return np.outer(by_pre, times_squares(weights / weights.sum(), self._bulk.post))

@@ -8,8 +8,8 @@ import numpy as np
 from wirework.pooled.arrays import Floats
 
 _RATE = 0.5
-_FULL_PACE = 20
-EVEN = 0.3
+_FULL_PACE = 20  # updates
+_EVEN = 0.3  # of the median variance, added to each so that a few quiet trials do not rule the fit
 _LEAST_SHARE = 0.05  # of the mean variance: a trial predicted to be dark must not count as certain
 _LEAST_GAIN = 6.0  # in chi-squared, for noise to be taken as growing with the signal
 _RUINED_ODDS = 1e-3
@@ -34,7 +34,7 @@ class Noise:
         sound = np.where(np.abs(error) < self.tolerance, 1.0, soundness(error, total))
         # The level comes from the other trials: a trial's own would let any signal pass as its noise.
         level = np.sqrt((signal - error) ** 2 + uncertainty)
-        trust = sound / (2 * (total + EVEN * np.median(total)) ** 2) * (1 + EVEN) ** 2
+        trust = sound / (2 * (total + _EVEN * np.median(total)) ** 2) * (1 + _EVEN) ** 2
         wanted = _variance_curve(error**2 - uncertainty, trust, level)
         wanted = np.maximum(wanted, max(_LEAST_SHARE * wanted.mean(), self.floor))
         # How noise is spread over the trials must come to rest; its size must stay free to fall.

@@ -9,15 +9,13 @@ from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
 from wirework.pooled.estimators.bayes.features import graph_features
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
 from wirework.pooled.estimators.bayes.problem import Evidence, Problem
+from wirework.pooled.estimators.bayes.regression import newton_target
 from wirework.pooled.estimators.bayes.slab import Slab
 from wirework.pooled.kinship import Kinship
-from wirework.pooled.threads import in_parts
 
-RATE = 0.5
-ODDS_RIDGE = 4.0
-TILT_RIDGE = 30.0
-SLAB_RATE = 1.0
-LEAST_INFORMATION = 0.5
+_RATE = 0.5  # the prior must move more slowly than the messages, or the two oscillate
+_ODDS_RIDGE, _TILT_RIDGE, _DENSITY_RIDGE = 4.0, 30.0, 0.5
+_LEAST_INFORMATION = 0.5
 _LOG_ODDS_RANGE = (-12.0, 5.0)
 _LEAST_PAIRS_FOR_FEATURES = 100
 
@@ -45,20 +43,22 @@ class Prior:
         # Soft labels make a slow climb. The share of information that they hold says how much to hasten.
         curvature = chance * (1 - chance) * unknown
         gradient = (edge - chance) * unknown
-        information = np.clip((gradient @ gradient) / curvature.sum(), LEAST_INFORMATION, 1)
-        log_odds = _regress(table, self.log_odds, gradient, information * curvature, ODDS_RIDGE, 0.5)
-        log_odds = self.log_odds + np.clip(pace * RATE * (log_odds - self.log_odds), -1.5, 1.5)
+        information = np.clip((gradient @ gradient) / curvature.sum(), _LEAST_INFORMATION, 1)
+        log_odds = newton_target(
+            table, self.log_odds, gradient, information * curvature, _ODDS_RIDGE, _DENSITY_RIDGE
+        )
+        log_odds = self.log_odds + np.clip(pace * _RATE * (log_odds - self.log_odds), -1.5, 1.5)
         log_odds = np.where(unknown, np.clip(log_odds, *_LOG_ODDS_RANGE), IMPOSSIBLE)
 
         mean_size, size_variance = self.slab.size_moments(belief.levels)
         gradient, curvature = belief.size - edge * mean_size, edge * size_variance
-        tilt = _regress(table, self.tilt, gradient, curvature, TILT_RIDGE, TILT_RIDGE)
+        tilt = newton_target(table, self.tilt, gradient, curvature, _TILT_RIDGE, _TILT_RIDGE)
         # The mean tilt is the slab's to learn; both moving to fit it would overshoot.
         tilt -= (curvature @ tilt) / (curvature.sum() + 1e-9)
-        tilt = self.tilt + np.clip(pace * RATE * (tilt - self.tilt), -0.3, 0.3)
+        tilt = self.tilt + np.clip(pace * _RATE * (tilt - self.tilt), -0.3, 0.3)
         tilt = np.clip(tilt, -TILT_LIMIT, TILT_LIMIT)
 
-        slab = self.slab.learned(belief.counts, belief.levels, edge, pace * SLAB_RATE)
+        slab = self.slab.learned(belief.counts, belief.levels, edge, pace)
         return Prior(slab, log_odds.astype(np.float32), tilt.astype(np.float32))
 
     def refitted(self, evidence: Evidence, slab: Slab, steps: int) -> "Prior":
@@ -87,28 +87,10 @@ class Prior:
         if problem.folded:
             edge, strength = edge + edge.T, strength + strength.T
         features = list(graph_features(edge, strength, kinship, problem.folded))
-        table = np.empty((1 + len(features), *shape), np.float32)
-        for row, feature in zip(table[1:], features, strict=True):
-            row[:] = feature + feature.T if problem.folded else feature
-        table = table.reshape(len(table), -1)
+        table = np.empty((1 + len(features), len(unknown)), np.float32)
         table[0] = 1
-        table[1:] -= table[1:].mean(1, keepdims=True)
-        table[1:] /= np.sqrt(np.vecdot(table[1:], table[1:]) / len(unknown) + 1e-4)[:, None]
+        for row, feature in zip(table[1:], features, strict=True):
+            values = feature + feature.T if problem.folded else feature
+            np.subtract(values, values.mean(), out=row.reshape(shape))
+            row /= np.sqrt(row @ row / len(row) + 1e-4)
         return table
-
-
-def _regress(
-    table: Floats, current: Floats, gradient: Floats, curvature: Floats, ridge: float, level_ridge: float
-) -> Floats:
-    """The Newton step from `current`, within the span of `table`, under a ridge on the coefficients."""
-    pull = curvature * current + gradient
-
-    def moments(part: slice) -> Floats:
-        rows = table[:, part]
-        return np.c_[(rows * curvature[part]) @ rows.T, rows @ pull[part]].astype(np.float64)
-
-    sums = np.sum(in_parts(moments, len(current), 2.0 * table.size * len(table)), axis=0)
-    hessian, right = sums[:, :-1] + ridge * np.eye(len(table)), sums[:, -1]
-    hessian[0, 0] += level_ridge - ridge
-    right[0] += level_ridge * (curvature @ current) / (curvature.sum() + 1e-9)
-    return np.linalg.solve(hessian, right).astype(np.float32) @ table

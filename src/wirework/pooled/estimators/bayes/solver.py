@@ -19,6 +19,7 @@ _WARM_UP = 2  # sweeps before the prior starts to learn
 _FULL_PACE = 60  # sweeps after which learning slows, so that it ends
 _WINDOW = 10  # sweeps between looks at what has changed
 _SETTLED = 0.01  # change over a window, as a share of the believed squared error
+_RACING = 0.75  # held-out error, against that of the sweep before
 _STALLED = 0.8  # held-out error, against that a window earlier
 _BLOWN_UP = 4.0  # held-out error, against the best so far
 # Log evidence by which the other view on whole numbers must win. Evidence that is still moving
@@ -43,10 +44,12 @@ def run(
     messages = channel.begin(start.belief, start.noise)
     prior = first_prior(problem, start, messages.lesson)
     current = best = marked = Iterate(messages, prior, prior.posterior(messages.evidence))
-    least_error, step, recasts, sweeps = np.inf, _FIRST_STEP, 0, 1
+    least_error, step, recasts, sweeps, racing = np.inf, _FIRST_STEP, 0, 1, False
     while sweeps < most_sweeps and step >= _LEAST_STEP:
         progress("Sweep", sweeps, None)
         pace = 0.0 if sweeps <= _WARM_UP else min(1.0, (_FULL_PACE / sweeps) ** 2) * step / _FIRST_STEP
+        if racing and sweeps % 2 == 0:  # the evidence is doing the work, and the prior costs as much again
+            pace = 0.0
         before, following = current, _advance(current, problem, channel, kinship, step, pace)
         sweeps += 1
         # A sweep's held-out error is that of the belief it began with.
@@ -54,6 +57,7 @@ def run(
             current, step, stalled = best, 0.6 * step, True
         else:
             current, stalled = following, False
+            racing = current.held_out_error < _RACING * before.held_out_error
             if current.held_out_error < least_error:
                 best, least_error = before, current.held_out_error
             if (outcome := _exact(problem, current, before.belief, sweeps)) is not None:

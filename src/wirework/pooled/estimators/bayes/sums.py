@@ -6,12 +6,15 @@ and column sums. Those sums are measured far more strongly than anything else, a
 diverges unless they are solved for apart.
 """
 
+from functools import partial
+
 import numpy as np
 
 from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.pooled.designs import Design, blocks
 from wirework.pooled.estimators.bayes.cholesky import inverse_root
 from wirework.pooled.estimators.bayes.problem import Problem
+from wirework.pooled.estimators.bayes.row_loops import subtract_and_project
 from wirework.pooled.threads import in_parts
 
 _STALE = 0.1  # root mean square change of the trials' weights past which their Gram matrix is redone
@@ -25,26 +28,31 @@ class Split:
 
     def __init__(self, problem: Problem) -> None:
         pre, post = problem.design.pre, problem.design.post
-        self.pre_rates, self.post_rates = (
-            x.mean(0, dtype=np.float64).astype(np.float32) for x in (pre, post)
-        )
+        self.pre_rates, self.post_rates = pre.mean(0), post.mean(0)
         if problem.folded:  # the nuisance terms span the sums
             self.bulk = Design(pre - self.pre_rates, post - self.post_rates)
-            self.terms: Floats = problem.nuisance.astype(np.float32)
+            self.terms: Floats = np.ascontiguousarray(problem.nuisance, np.float32)
             self.n_sums = 0
         else:
-            pre_level, post_level = (
-                (labels @ rates / (rates @ rates))[:, None]
-                for labels, rates in ((pre, self.pre_rates), (post, self.post_rates))
-            )
-            self.bulk = Design(pre - pre_level * self.pre_rates, post - post_level * self.post_rates)
-            n_pre, self.n_sums = pre.shape[1], pre.shape[1] + post.shape[1]
+            self.n_sums = pre.shape[1] + post.shape[1]
             self.terms = np.empty((len(pre), self.n_sums + problem.nuisance.shape[1]), np.float32)
-            np.multiply(pre + self.bulk.pre, post_level / 2, out=self.terms[:, :n_pre])
-            np.multiply(post + self.bulk.post, pre_level / 2, out=self.terms[:, n_pre : self.n_sums])
             self.terms[:, self.n_sums :] = problem.nuisance
+            self.bulk = Design(np.empty_like(pre), np.empty_like(post))
+            in_parts(partial(self._fill, problem.design), len(pre), 40.0 * self.terms.size)
         self._gram_weights: Floats = np.zeros(len(pre))
         self._gram: Floats = np.zeros(0)
+
+    def _fill(self, design: Design, part: slice) -> None:
+        rows, columns = slice(0, design.shape[0]), slice(design.shape[0], self.n_sums)
+        for block in blocks(part):
+            pre, post = design.pre[block], design.post[block]
+            pre_level = (pre @ self.pre_rates / (self.pre_rates @ self.pre_rates))[:, None]
+            post_level = (post @ self.post_rates / (self.post_rates @ self.post_rates))[:, None]
+            self.bulk.pre[block] = pre - pre_level * self.pre_rates
+            self.bulk.post[block] = post - post_level * self.post_rates
+            # The total of all weights is in both the rows and the columns; each takes half.
+            self.terms[block, rows] = (pre + self.bulk.pre[block]) * (post_level / 2)
+            self.terms[block, columns] = (post + self.bulk.post[block]) * (pre_level / 2)
 
     def sums(self, values: Floats, power: int = 1) -> Floats:
         """Row sums, then column sums, weighted by labelling rate. Variances take `power` 2."""
@@ -60,39 +68,42 @@ class Split:
         rows, columns = np.split(values[: self.n_sums].astype(np.float32), [len(self.pre_rates)])
         return np.c_[rows, self.pre_rates**power] @ np.stack([self.post_rates**power, columns])
 
-    def signal(self, coefficients: Floats) -> Floats:
-        return (self.terms @ coefficients.astype(np.float32)).astype(np.float64)
+    def regress(
+        self, residual: Floats, weights: Floats, variances: Floats, means: Floats | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Ridge regression on the terms, whose coefficients have prior `variances` and `means`.
 
-    def regress(self, residual: Floats, weights: Floats, variances: Floats) -> tuple[Floats, Floats, Floats]:
-        """Ridge regression on the terms, whose coefficients have prior `variances`.
-
-        Returns the coefficients, what they leave of `residual`, and the share of each one's prior
-        variance that the trials remove.
+        Returns the coefficients less their means, what they leave of `residual`, and the share of
+        each one's prior variance that the trials remove.
         """
         scale = np.sqrt(variances)
-        system = self._weighted_gram(weights) * scale * scale[:, None]
+        system = self._relative_gram(weights) * (weights.mean() * scale)
+        system *= scale[:, None]
         # The Gram matrix has float32's rounding, which must not make it indefinite.
         diagonal = np.einsum("ii->i", system)
         diagonal += 1 + 2e-6 * diagonal
         inverse = inverse_root(system)
-        coefficients = np.zeros(len(scale))
+        shift, residual = np.zeros(len(scale)), residual.copy()
+        pull = subtract_and_project(self.terms, shift if means is None else means, residual, weights)
         for _ in range(2):  # the second pass makes up for a stale Gram matrix
-            pull = scale * ((weights * residual).astype(np.float32) @ self.terms) - coefficients / scale
-            step = scale * ((inverse @ pull) @ inverse)
-            coefficients += step
-            residual = residual - self.signal(step)
-        return coefficients, residual, 1 - np.einsum("ij,ij->j", inverse, inverse)
+            step = scale * ((inverse @ (scale * pull - shift / scale)) @ inverse)
+            shift += step
+            pull = subtract_and_project(self.terms, step, residual, weights)
+        return shift, residual, 1 - np.einsum("ij,ij->j", inverse, inverse)
 
-    def _weighted_gram(self, weights: Floats) -> Floats:
+    def _relative_gram(self, weights: Floats) -> Floats:
         relative = weights / weights.mean()
         change = relative - self._gram_weights
         if np.sqrt(np.mean(change**2)) > _STALE or (change > 1).any():
             roots = np.sqrt(relative).astype(np.float32)[:, None]
 
             def gram(part: slice) -> Floats:
-                rows = self.terms[part] * roots[part]
-                return (rows.T @ rows).astype(np.float64)
+                total = np.zeros((self.terms.shape[1],) * 2)
+                for block in blocks(part):
+                    rows = self.terms[block] * roots[block]
+                    total += rows.T @ rows
+                return total
 
             flops = self.terms.size * self.terms.shape[1]
             self._gram, self._gram_weights = np.sum(in_parts(gram, len(roots), flops), axis=0), relative
-        return self._gram * weights.mean()
+        return self._gram
