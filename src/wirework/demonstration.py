@@ -20,7 +20,7 @@ _MARK = ".wirework-demo"
 def demo(
     path: StrPath = "wirework-demo", *, force: bool = False, progress: Progress = silent
 ) -> tuple[Estimate, Score]:
-    """Simulate the bundled worm into `path`/experiment, read that back, and reconstruct it into `path`/result.
+    """Simulate the bundled worm into `path`/experiment, read that back, and solve it into `path`/result.
 
     An earlier demo in `path` is refreshed, unless its tables have been edited since.
     """

@@ -7,7 +7,7 @@ import pytest
 
 from wirework import __version__
 from wirework.connectome import Connectome
-from wirework.report import render_report
+from wirework.report.pooled import render_report
 from wirework.report.wording import number, share
 
 NO_POSTERIOR = {"method": "lasso", "sd": None, "probability": None, "expected_r2": None}

@@ -11,6 +11,7 @@ from wirework.cli.console import Force, shown_progress
 
 if TYPE_CHECKING:
     from wirework.pooled.estimate import Estimate
+    from wirework.pooled.kinds import DesignName
 
 commands = typer.Typer()
 
@@ -33,6 +34,11 @@ class Method(StrEnum):
     triggered = "triggered"
 
 
+class Design(StrEnum):
+    stimulation = "stimulation"
+    projection = "projection"
+
+
 Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 
@@ -45,9 +51,8 @@ def demo(output: Folder = Path("wirework-demo"), force: Force = False) -> None:
         estimate, score = demonstration.demo(output, force=force, progress=progress)
     typer.echo(f"Simulated {demonstration.ANIMALS:,} animals on the worm of Varshney et al. (2011).")
     typer.echo(_outcome(estimate))
-    typer.echo(
-        f"Against the truth: r² {score.r2:.4f}, {score.wrong_pairs:,} of {estimate.weights.size:,} pairs wrong."
-    )
+    wrong = f"{score.wrong_pairs:,} of {len(estimate.pre_cells) ** 2:,} pairs wrong"
+    typer.echo(f"Against the truth: r² {score.r2:.4f}, {wrong}.")
     typer.echo(f"Tables to copy for your own data: {output / 'experiment'}")
     typer.echo(f"Open in a browser: {output / 'result' / 'report.html'}")
     if score.wrong_pairs:
@@ -118,6 +123,12 @@ def reconstruct(
         Method, typer.Option(help="bayes needs no tuning; the others are the papers'.")
     ] = Method.bayes,
     signed: Annotated[bool, typer.Option("--signed", help="Allow negative weights.")] = False,
+    design: Annotated[
+        Design | None, typer.Option(help="What tables with no post table are. Stimulation if left out.")
+    ] = None,
+    binary: Annotated[
+        bool, typer.Option("--binary", help="The signal says which cells a tracer virus reached.")
+    ] = False,
     penalty: Annotated[
         float | None,
         typer.Option(
@@ -140,10 +151,13 @@ def reconstruct(
     from wirework.pooled.experiment_files import read_experiment
     from wirework.report.result_folder import OPTIONAL_FILES, fill_result
 
+    if binary and design:
+        raise typer.BadParameter("--binary is a design of its own. Leave out --design.")
+    chosen: DesignName | None = "tracer" if binary else design.value if design else None
     # The folder is claimed first, so that a refusal comes before the long work.
     with new_folder(output, force=force, stale=OPTIONAL_FILES) as folder, shown_progress() as progress:
         known = None if truth is None else read_connectome(truth)
-        trials = read_experiment(experiment, progress=progress)
+        trials = read_experiment(experiment, design=chosen, progress=progress)
         estimate = reconstruction.reconstruct(
             trials,
             method=method.value,
@@ -160,9 +174,10 @@ def reconstruct(
 
 
 def _outcome(estimate: "Estimate") -> str:
+    edges = estimate.edges()
     if estimate.probability is None:
-        found = f"{(estimate.weights != 0).sum():,} nonzero weights"
+        found = f"{len(edges):,} nonzero weights"
     else:
-        found = f"{(estimate.probability > 0.5).sum():,} {'' if estimate.exact else 'probable '}connections"
+        found = f"{(edges['probability'] > 0.5).sum():,} {'' if estimate.exact else 'probable '}connections"
     ending = "Exact" if estimate.exact else "Converged" if estimate.converged else "Did not converge"
     return f"{ending}: {found}, after {estimate.iterations:,} iterations and {estimate.seconds:.2f} s."

@@ -31,7 +31,7 @@ def of_signal(experiment: Experiment, unsolved: Mask, signed: bool) -> Iterator[
     if not np.nanmax(np.abs(signal)):
         yield "Every signal is zero, so no connection was found."
     elif np.nanmean(signal) < 0 and not signed:
-        yield "The signal is mostly negative, but weights were held to be positive. Use --signed, or flip its sign."
+        yield "The signal is mostly negative, but weights are held positive. Use --signed, or flip its sign."
 
 
 def of_trial_count(experiment: Experiment, weights: Floats, r2: float | None) -> Iterator[str]:
@@ -39,8 +39,8 @@ def of_trial_count(experiment: Experiment, weights: Floats, r2: float | None) ->
     if r2 is not None:
         if r2 < _SETTLED_R2:
             yield (
-                f"Too few trials, or too much noise, to settle the weights: from {trials:,} trials the method "
-                f"expects r² {r2:.2f} with the truth. Go by each connection's sd and probability, or add trials."
+                f"Too few trials, or too much noise, to settle the weights: from {trials:,} trials the "
+                f"method expects r² {r2:.2f} with the truth. Go by each sd and probability, or add trials."
             )
         return
     equations = int(np.isfinite(experiment.signal).sum()) if experiment.post is None else trials
@@ -49,6 +49,7 @@ def of_trial_count(experiment: Experiment, weights: Floats, r2: float | None) ->
     # It takes twice as many equations as nonzero weights to rule out another answer as sparse.
     if equations < min(max(2 * found, size.size / _PAIRS_PER_TRIAL), size.size):
         yield (
-            f"Too few trials for this method: it fitted {found:,} sizeable weights among {size.size:,} pairs to "
-            f"{equations:,} measurements, so other weights may fit as well. Add trials, or use --method bayes."
+            f"Too few trials for this method: it fitted {found:,} sizeable weights among {size.size:,} "
+            f"pairs to {equations:,} measurements, so other weights may fit as well. Add trials, or use "
+            "--method bayes."
         )

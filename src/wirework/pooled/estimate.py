@@ -42,6 +42,8 @@ class Estimate:
     """The r² with the truth that the posterior itself expects."""
     settings: dict[str, float | bool | str | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """What some kinds of experiment add, such as `edges_by_region`. Each is written as a CSV file."""
 
     def edges(self) -> pd.DataFrame:
         """`pre, post, weight, sd, probability`, strongest first, without pairs of probability under 0.01."""

@@ -65,7 +65,8 @@ class Experiment:
             raise WireworkError(f"{place}: cannot use {values[row, column]:g}. {remedy}")
 
     def __repr__(self) -> str:
-        return f"<Experiment: {len(self.trials):,} trials, {len(self.pre_cells):,} × {len(self.post_cells):,} cells>"
+        cells = f"{len(self.pre_cells):,} × {len(self.post_cells):,} cells"
+        return f"<Experiment: {len(self.trials):,} trials, {cells}>"
 
 
 def _numbers(given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:

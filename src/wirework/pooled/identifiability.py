@@ -34,8 +34,10 @@ class Side:
         # Equal columns have equal fingerprints, and only those with equal ones need comparing.
         probe = np.random.default_rng(0).integers(1, 1 << 32, len(labels), np.uint32)
         fingerprints = np.einsum("k,kc->c", probe, (labels + np.float32(0)).view(np.uint32) >> np.uint32(16))
-        group, leaders, alike = np.full(len(cells), -1), [], {}  # type: ignore[var-annotated]
-        for cell in np.flatnonzero(~(never | always & drop_constant)):
+        group = np.full(len(cells), -1)
+        leaders: list[int] = []
+        alike: dict[int, list[int]] = {}
+        for cell in np.flatnonzero(~(never | always & drop_constant)).tolist():
             candidates = alike.setdefault(fingerprints[cell], [])
             same = next(
                 (g for g in candidates if np.array_equal(labels[:, leaders[g]], labels[:, cell])), None
@@ -64,7 +66,7 @@ class Side:
 
     def warnings(self, role: str) -> Iterator[str]:
         if self.never.any():
-            yield f"Never {role}, so nothing is known of those connections, which are left out: {self._list(self.never)}."
+            yield f"Never {role}, so those connections are unknown and left out: {self._list(self.never)}."
         if self.always.any():
             left_out = (self.group[self.always] < 0).all()
             fate = (
@@ -77,10 +79,11 @@ class Side:
         if len(merged):
             groups = "; ".join(self._list(self.group == group, " + ") for group in merged[:_MOST_NAMED])
             more = f"; and {len(merged) - _MOST_NAMED:,} more groups" if len(merged) > _MOST_NAMED else ""
-            yield f"Only ever {role} together, so they cannot be told apart and share their weight equally: {groups}{more}."
+            fate = "cannot be told apart and share their weight equally"
+            yield f"Only ever {role} together, so they {fate}: {groups}{more}."
 
     def _list(self, chosen: Mask, separator: str = ", ") -> str:
-        names = [self.cells[cell] for cell in np.flatnonzero(chosen)]
+        names = [self.cells[cell] for cell in np.flatnonzero(chosen).tolist()]
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         return separator.join(names[:_MOST_NAMED]) + more
 
@@ -171,9 +174,9 @@ class Identifiable:
         cause = cause if self._exclusive else "carries both halves of the marker or neither"
         if self.folded:
             yield (
-                f"Directions cannot be decided: each cell {cause}, so the signal fixes only the sum of a pair's "
-                "two directions, and no self-connection. The weights are undirected: each direction is given half "
-                "of that sum. To get directions, label the two halves independently."
+                f"Directions cannot be decided: each cell {cause}, so the signal fixes only the sum of a "
+                "pair's two directions, and no self-connection. The weights are undirected: each direction "
+                "is given half of that sum. To get directions, label the two halves independently."
             )
         elif len(self._tied[0]) > 1:
             yield (
@@ -189,7 +192,7 @@ class Identifiable:
             yield from self.post.warnings("labelled as post")
         selves, others = self._unseen_pairs()
         if selves and not self.folded:
-            yield f"{selves:,} cells never carry both halves of the marker, so their self-connections are left out."
+            yield f"{selves:,} cells never carry both halves, so their self-connections are left out."
         if others:
             first = f"{self.pre.names[others[0][0]]} to {self.post.names[others[0][1]]}"
             yield (

@@ -15,6 +15,7 @@ from wirework.pooled.estimate import Estimate
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.identifiability import Identifiable
+from wirework.pooled.kinds import SpecialExperiment, part_of
 from wirework.pooled.methods import Method, Solver
 from wirework.pooled.threads import own_threads
 from wirework.progress import Progress, silent
@@ -33,7 +34,7 @@ class _Column:
 
 
 def reconstruct(
-    experiment: Experiment,
+    experiment: Experiment | SpecialExperiment,
     *,
     method: Method = "bayes",
     signed: bool = False,
@@ -49,15 +50,22 @@ def reconstruct(
     `WireworkWarning`.
     """
     solver = Solver(method, signed, penalty, max_iterations, seed)
-    _check(experiment, solver)
     progress("Loading the method", 0, None)
-    solver.load()
-    started = time.perf_counter()
+    if isinstance(experiment, SpecialExperiment):
+        solve = part_of(experiment.design, "reconstruction").reconstruct
+    else:
+        _check(experiment, solver)
+        solver.load()
+        solve = _reconstruct
     with own_threads():
-        estimate = _assemble(experiment, solver, _fit_columns(experiment, solver, progress), started)
+        estimate: Estimate = solve(experiment, solver, progress)
     for warning in estimate.warnings:
         warnings.warn(warning, WireworkWarning, stacklevel=2)
     return estimate
+
+
+def _reconstruct(experiment: Experiment, solver: Solver, progress: Progress) -> Estimate:
+    return _assemble(experiment, solver, _fit_columns(experiment, solver, progress), time.perf_counter())
 
 
 def _check(experiment: Experiment, solver: Solver) -> None:

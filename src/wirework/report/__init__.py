@@ -1,5 +1,1 @@
-"""Self-contained HTML reports. `page` is the shell that all of them share."""
-
-from wirework.report.pooled import render_report
-
-__all__ = ["render_report"]
+"""Result folders and self-contained HTML reports. `page` is the shell that all reports share."""

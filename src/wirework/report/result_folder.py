@@ -9,13 +9,14 @@ from wirework.formats import write_table
 from wirework.formats.output import StrPath, new_folder
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.kinds import SpecialExperiment, part_of
 
-OPTIONAL_FILES = "report.html", "undirected_edges.csv"
+OPTIONAL_FILES = "report.html", "undirected_edges.csv", "edges_by_region.csv", "groups.csv", "maps.tif"
 
 
 def write_result(
     estimate: Estimate,
-    experiment: Experiment,
+    experiment: Experiment | SpecialExperiment,
     path: StrPath,
     *,
     truth: Connectome | None = None,
@@ -28,15 +29,25 @@ def write_result(
 
 
 def fill_result(
-    folder: Path, estimate: Estimate, experiment: Experiment, *, truth: Connectome | None, report: bool
+    folder: Path,
+    estimate: Estimate,
+    experiment: Experiment | SpecialExperiment,
+    *,
+    truth: Connectome | None,
+    report: bool,
 ) -> None:
     edges = estimate.edges()
     write_table(edges, folder / "edges.csv")
     if not estimate.directed:
         once = edges[edges["pre"] < edges["post"]].rename(columns={"pre": "cell_a", "post": "cell_b"})
         write_table(
-            once.assign(weight=2 * once["weight"], sd=2 * once["sd"]), folder / "undirected_edges.csv"
+            once.assign(weight=2 * once["weight"], sd=2 * once["sd"]),
+            folder / "undirected_edges.csv",
         )
+    for name, table in estimate.tables.items():
+        write_table(table, folder / f"{name}.csv")
+    if isinstance(experiment, SpecialExperiment):
+        part_of(experiment.design, "files").write_extras(estimate, experiment, folder)
     summary = {
         "method": estimate.method,
         "converged": estimate.converged,

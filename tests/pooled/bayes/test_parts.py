@@ -6,7 +6,7 @@ from scipy import stats
 
 from wirework.pooled.designs import Design
 from wirework.pooled.estimators.bayes.expectation_propagation import ExpectationPropagation
-from wirework.pooled.estimators.bayes.features import graph_features
+from wirework.pooled.estimators.bayes.features import Graph, graph_features
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.posterior import posterior
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
@@ -73,7 +73,7 @@ def test_expectation_propagation_with_a_gaussian_prior_is_ridge_regression(trial
     problem, _ = random_problem(trials, (8, 6))
     prior = Belief(np.zeros(48), np.full(48, 2.0), np.ones(48))
     noise = Noise(np.full(trials, 0.3), np.ones(trials), floor=1e-9, tolerance=np.inf)
-    messages = ExpectationPropagation(problem).begin(prior, noise)
+    messages = ExpectationPropagation(problem, Graph(problem, Kinship())).begin(prior, noise)
     matrix = explicit(problem.design)
 
     def ridge(rows):

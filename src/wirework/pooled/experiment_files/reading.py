@@ -13,19 +13,26 @@ from wirework.pooled.experiment import Experiment
 from wirework.pooled.experiment_files.single_table import find_single_header, read_single_table
 from wirework.pooled.experiment_files.sources import Source, pick, sources_in
 from wirework.pooled.experiment_files.trial_tables import read_labels, read_signal, rows_matching, trial_table
+from wirework.pooled.kinds import DesignName, SpecialExperiment, part_of
 from wirework.progress import Progress, silent
 
 _TABLES = "pre", "post", "signal"
 _LIKE_POST = re.compile(r"(?<![a-z])post(?![a-z])|post.?syn|post.?(label|cell)", re.IGNORECASE)
 
 
-def read_experiment(path: StrPath, *, progress: Progress = silent) -> Experiment:
+def read_experiment(
+    path: StrPath, *, design: DesignName | None = None, progress: Progress = silent
+) -> Experiment | SpecialExperiment:
     """Read the tables pre, post and signal from a folder or a workbook, or the single-table form.
 
-    Trials are matched by name and keep the order of pre. Without post, it is a stimulation experiment.
+    Trials are matched by name and keep the order of pre. Without post, it is a stimulation experiment,
+    unless `design` says otherwise.
     """
     path = Path(path).expanduser()
     progress("Reading the experiment", 0, None)
+    if special := _special_design(path, design):
+        found: SpecialExperiment = part_of(special, "files").read(path, progress)
+        return found
     sources = sources_in(path, _TABLES)
     pre, post, signal = (pick(sources, table, path) for table in _TABLES)
     if pre and signal:
@@ -41,6 +48,14 @@ def read_experiment(path: StrPath, *, progress: Progress = silent) -> Experiment
         if singles:
             return read_single_table(*singles[0])
     raise _incomplete(path, sources, "signal" if pre else "pre")
+
+
+def _special_design(path: Path, design: DesignName | None) -> str | None:
+    if design in ("projection", "tracer"):
+        return design
+    if (path / "signal").is_dir():
+        return "projection"
+    return "colours" if pick(sources_in(path, (*_TABLES, "puncta")), "puncta", path) else None
 
 
 def _read_tables(pre: Source, post: Source | None, signal: Source, progress: Progress) -> Experiment:

@@ -9,10 +9,16 @@ from wirework.formats.output import StrPath, new_file, new_folder
 from wirework.formats.tables.writing import save, save_workbook
 from wirework.pooled.arrays import Floats
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.kinds import SpecialExperiment, part_of
 
 
-def write_experiment(experiment: Experiment, path: StrPath, *, force: bool = False) -> None:
+def write_experiment(
+    experiment: Experiment | SpecialExperiment, path: StrPath, *, force: bool = False
+) -> None:
     """Write a folder of CSV tables, or a workbook if `path` ends in .xlsx."""
+    if isinstance(experiment, SpecialExperiment):
+        part_of(experiment.design, "files").write(experiment, path, force=force)
+        return
     tables = {"pre": _table(experiment, experiment.pre_cells, experiment.pre)}
     if experiment.post is not None:
         tables["post"] = _table(experiment, experiment.post_cells, experiment.post)

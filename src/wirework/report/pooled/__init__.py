@@ -1,8 +1,11 @@
 """The report on a pooled reconstruction."""
 
+from importlib import import_module
+
 from wirework.connectome import Connectome
 from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.kinds import SpecialExperiment
 from wirework.report.page import Section, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.signal import Misfits, misfit_section, signal_section
@@ -10,8 +13,13 @@ from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.pooled.verdict import verdict_on
 
 
-def render_report(estimate: Estimate, experiment: Experiment, *, truth: Connectome | None = None) -> str:
+def render_report(
+    estimate: Estimate, experiment: Experiment | SpecialExperiment, *, truth: Connectome | None = None
+) -> str:
     """One offline HTML page on `estimate`, compared with `truth` if that is given."""
+    if isinstance(experiment, SpecialExperiment):
+        view = import_module(f"wirework.report.pooled.{experiment.design}")
+        return str(view.render(estimate, experiment, truth=truth))
     columns = {"weight": estimate.weights}
     listed = estimate.weights != 0
     if estimate.sd is not None:

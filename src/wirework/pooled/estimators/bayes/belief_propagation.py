@@ -11,10 +11,11 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.designs import Design
-from wirework.pooled.estimators.bayes.channel import Iterate, Messages
+from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
+from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.posterior import posterior
-from wirework.pooled.estimators.bayes.prior import Prior
+from wirework.pooled.estimators.bayes.prior import Prior, Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 
 _PER_TURN = 1.0  # pairs of a trial that move at once
@@ -22,7 +23,7 @@ _LEAST_DOUBT = 0.01  # of the mean uncertainty, added to every trial so that non
 
 
 @dataclass(frozen=True)
-class _State(Messages):
+class _State(LinearMessages):
     means: Floats
     """Per link between a pair and a trial: the pair's part of the signal, by its other trials."""
     variances: Floats
@@ -40,11 +41,11 @@ def pairs_per_trial(design: Design) -> float:
     return float(np.mean(np.count_nonzero(design.pre, axis=1) * np.count_nonzero(design.post, axis=1)))
 
 
-class BeliefPropagation:
+class BeliefPropagation(Channel[_State]):
     name = "belief propagation"
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, structure: Structure) -> None:
+        super().__init__(problem, structure)
         design = problem.design
         trials, pairs, coefficients = _links(design)
         n_turns = int(np.clip(len(trials) / design.n_trials / _PER_TURN, 4, 100))
@@ -57,14 +58,13 @@ class BeliefPropagation:
             members, owners = np.unique(self._pairs[links], return_inverse=True)
             self._turns.append(_Turn(members, links, owners))
 
-    def begin(self, belief: Belief, noise: Noise) -> Messages:
+    def begin(self, belief: Belief, noise: Noise) -> _State:
         means = self._coefficients * belief.mean[self._pairs]
         variances = self._coefficients**2 * belief.variance[self._pairs]
         return self._sweep(means, variances, noise, None, 0.0)
 
-    def sweep(self, current: Iterate, step: float) -> Messages:
+    def sweep(self, current: Iterate[_State], step: float) -> _State:
         last = current.messages
-        assert isinstance(last, _State)
         return self._sweep(last.means.copy(), last.variances.copy(), last.noise, current.prior, step)
 
     def _sweep(
@@ -72,7 +72,7 @@ class BeliefPropagation:
     ) -> _State:
         problem, n_trials = self._problem, len(self._problem.signal)
         error = problem.signal - np.bincount(self._trials, means, n_trials)
-        uncertainty = np.bincount(self._trials, variances, n_trials)
+        uncertainty: Floats = np.bincount(self._trials, variances, n_trials).astype(np.float64)
         others = noise.variance + _LEAST_DOUBT * uncertainty.mean()
         roots = np.sqrt(noise.sound / (uncertainty + others))
         nuisance = np.linalg.lstsq(problem.nuisance * roots[:, None], error * roots)[0]

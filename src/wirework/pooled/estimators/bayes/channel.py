@@ -1,23 +1,22 @@
-"""The step from beliefs about pairs, through the trials, to fresh evidence about pairs."""
+"""The model of a signal that is a sum of weights plus noise."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from wirework.pooled.arrays import Floats
+from wirework.pooled.estimators.bayes import finish
+from wirework.pooled.estimators.bayes.model import Answer, Iterate, Messages, Model
 from wirework.pooled.estimators.bayes.noise import Noise
-from wirework.pooled.estimators.bayes.prior import Prior
-from wirework.pooled.estimators.bayes.problem import Belief, Evidence
+from wirework.pooled.estimators.bayes.prior import Structure
+from wirework.pooled.estimators.bayes.problem import Belief, Problem
 
 
 @dataclass(frozen=True)
-class Messages:
-    """The outcome of a sweep. It is never changed, so that an earlier one can be gone back to."""
-
-    evidence: Evidence
-    lesson: Evidence
-    """The part of the evidence whose errors are truly Gaussian, from which the prior learns."""
+class LinearMessages(Messages):
     noise: Noise
     error: Floats
     """Each trial's signal less what the other trials predict."""
@@ -26,26 +25,37 @@ class Messages:
     nuisance: Floats
     """The coefficients of the problem's nuisance terms."""
 
-
-@dataclass(frozen=True)
-class Iterate:
-    messages: Messages
-    prior: Prior
-    belief: Belief
-
-    @property
+    @cached_property
     def held_out_error(self) -> float:
-        """The mean squared error of trials predicted from the others: a loss that needs no truth."""
-        return float(np.average(self.messages.error**2, weights=self.messages.noise.sound))
+        return float(np.average(self.error**2, weights=self.noise.sound))
 
 
-class Channel(Protocol):
+L = TypeVar("L", bound=LinearMessages)
+
+
+class Channel(Model[L]):
+    """Subclasses differ in how they approximate the sweep."""
+
     name: str
 
-    def begin(self, belief: Belief, noise: Noise) -> Messages:
-        """The first sweep, from a rough guess."""
-        ...
+    def __init__(self, problem: Problem, structure: Structure) -> None:
+        self._problem, self.structure, self.may_be_whole = problem, structure, problem.may_be_whole
 
-    def sweep(self, current: Iterate, step: float) -> Messages:
-        """`step` is the share of each new message that is accepted."""
-        ...
+    @abstractmethod
+    def begin(self, belief: Belief, noise: Noise) -> L:
+        """The first sweep, from a rough guess."""
+
+    def answer(self, current: Iterate[L], predictor: Belief) -> Answer | None:
+        noise = current.messages.noise
+        resolved = finish.at_rounding_error(self._problem, predictor, noise, current.messages.error)
+        if not (resolved or finish.nearly_sure(current.belief)):
+            return None
+        if (weights := finish.whole_solution(self._problem, current.belief, noise)) is not None:
+            flat = weights.ravel()
+            return Answer(
+                Belief(flat, np.zeros_like(flat), (flat != 0).astype(np.float32)), whole_numbers=True
+            )
+        return Answer(current.belief, whole_numbers=False) if resolved else None
+
+    def contradicts(self, current: Iterate[L]) -> bool:
+        return finish.contradicted(current.belief, current.messages.evidence)

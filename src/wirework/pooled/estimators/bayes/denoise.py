@@ -1,9 +1,9 @@
 """The posterior of each pair under a spike at zero and a mixture of Gaussians: one fused loop."""
 
-import numba
 import numpy as np
 
 from wirework.pooled.arrays import Floats
+from wirework.pooled.compiled import compiled, inlined
 
 f32 = np.float32
 
@@ -12,7 +12,7 @@ _NEGLIGIBLE = f32(-30.0)
 TILT_LIMIT = 2.5
 
 
-@numba.njit(inline="always", fastmath=True)
+@inlined
 def _exp(x: np.float32) -> np.float32:
     """exp(x) for x ≤ 0 to five digits, in arithmetic that vectorises as the library's call does not."""
     y = max(x, _NEGLIGIBLE) * f32(1 / 64)
@@ -23,14 +23,7 @@ def _exp(x: np.float32) -> np.float32:
     return e if x > _NEGLIGIBLE else f32(0)
 
 
-# With its signature given, the loop is compiled or loaded on import and not in the middle of a solve.
-@numba.njit(
-    "f8[::1](f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], f4[:, ::1], i8, i8)",
-    cache=True,
-    nogil=True,
-    fastmath=True,
-    error_model="numpy",
-)
+@compiled("f8[::1](f4[::1], f4[::1], f4[::1], f4[::1], f4[:, ::1], f4[:, ::1], i8, i8)")
 def denoise(
     value: Floats, precision: Floats, log_odds: Floats, tilt: Floats, components: Floats, out: Floats,
     start: int, stop: int,

@@ -1,6 +1,7 @@
 """Pose one signal column as a problem, choose how to solve it, and word the result."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -8,22 +9,23 @@ from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.designs import Design
 from wirework.pooled.estimators.bayes import finish, solver
 from wirework.pooled.estimators.bayes.belief_propagation import BeliefPropagation, pairs_per_trial
-from wirework.pooled.estimators.bayes.channel import Channel
+from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.expectation_propagation import ExpectationPropagation, flops_per_sweep
+from wirework.pooled.estimators.bayes.features import Graph
 from wirework.pooled.estimators.bayes.message_passing import MessagePassing
+from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.problem import Problem
-from wirework.pooled.estimators.bayes.start import first_guess
+from wirework.pooled.estimators.bayes.start import first_guess, first_prior
 from wirework.pooled.estimators.bayes.sums import Split
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.kinship import Kinship
 from wirework.progress import Progress, silent
 
-_MOST_SWEEPS = 400
 _CHEAP_FLOPS = 1e9  # a sweep of propagation that takes no noticeable time
 _BEARABLE_FLOPS = 6e10  # one worth waiting for when message passing has failed
 _FEW_PAIRS = 150
 _THINNEST = 8  # with fewer cells on a side, the sums are most of the signal
-_NOT_CONVERGED = (
+NOT_CONVERGED = (
     "The bayes method did not converge in {:,} sweeps. These are the weights that best predicted held-out "
     "trials; do not rely on their sd or probability. More trials, or --method lasso, may do better."
 )
@@ -45,14 +47,14 @@ def solve(
     the same and one's labels fix the other's; the sum of both directions is then in the upper triangle.
     """
     unknown = times_labelled > 0
-    nuisance = np.ones((design.n_trials, int(offset)))
+    nuisance: Floats = np.ones((design.n_trials, int(offset)))
     if folded:
         unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
     least_labelled = int(
         np.maximum(times_labelled, times_labelled.T if folded else 0)[unknown].min(initial=design.n_trials)
     )
     # Most of an offset is taken off here, so that it does not pass for the scale of the weights.
-    baseline = np.quantile(signal, 0.5 if signed else 0.1, method="lower") if offset else 0.0
+    baseline = float(np.quantile(signal, 0.5 if signed else 0.1, method="lower")) if offset else 0.0
     signal = signal - baseline
     if not (signal.any() and unknown.any()):
         return _nothing(design, signal, baseline)
@@ -64,10 +66,10 @@ def solve(
     start = first_guess(problem, split)
 
     attempts = []
-    for channel in _channels(problem, split):
-        outcome = solver.run(
-            problem, channel, start, kinship or Kinship(), max_iterations or _MOST_SWEEPS, progress
-        )
+    for channel in _channels(problem, Graph(problem, kinship or Kinship()), split):
+        messages = channel.begin(start.belief, start.noise)
+        first = Iterate.of(messages, first_prior(problem, start, messages.lesson))
+        outcome = solver.run(channel, first, max_iterations, progress)
         attempts.append((outcome, channel))
         if outcome.converged or max_iterations:
             break
@@ -76,19 +78,19 @@ def solve(
     return _fit(problem, outcome, channel.name, unit, baseline)
 
 
-def _channels(problem: Problem, split: Split) -> Iterator[Channel]:
+def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[Any]]:
     """The ways to solve the problem, in the order to try them."""
     flops = flops_per_sweep(problem)
     if pairs_per_trial(problem.design) < _FEW_PAIRS and not problem.folded and flops > _CHEAP_FLOPS:
-        yield BeliefPropagation(problem)
+        yield BeliefPropagation(problem, graph)
     elif flops < _CHEAP_FLOPS or min(problem.design.shape) < _THINNEST:
-        yield ExpectationPropagation(problem)
+        yield ExpectationPropagation(problem, graph)
         return
     else:
-        yield MessagePassing(problem, split, cooling=0.7)
-        yield MessagePassing(problem, split, cooling=0.92)
+        yield MessagePassing(problem, graph, split, cooling=0.7)
+        yield MessagePassing(problem, graph, split, cooling=0.92)
     if flops < _BEARABLE_FLOPS:
-        yield ExpectationPropagation(problem)
+        yield ExpectationPropagation(problem, graph)
 
 
 def _unit(signal: Floats) -> float:
@@ -100,7 +102,9 @@ def _unit(signal: Floats) -> float:
 def _linear_terms(design: Design) -> Floats:
     """What a folded signal holds besides the pairs: each cell's own output, and the share labelled."""
     share = design.pre.mean(1, dtype=np.float64)
-    terms = np.c_[design.pre - design.pre.mean(0), np.ones_like(share), (share - share.mean()) ** 2]
+    terms = np.column_stack(
+        [design.pre - design.pre.mean(0), np.ones_like(share), (share - share.mean()) ** 2]
+    )
     varying: Mask = np.abs(terms).max(0) > 1e-9
     return terms[:, varying]
 
@@ -112,7 +116,9 @@ def _nothing(design: Design, signal: Floats, baseline: float) -> Fit:
     )
 
 
-def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: float, baseline: float) -> Fit:
+def _fit(
+    problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float, baseline: float
+) -> Fit:
     belief, messages = outcome.iterate.belief, outcome.iterate.messages
     mean, variance, probability = (
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
@@ -133,5 +139,5 @@ def _fit(problem: Problem, outcome: solver.Outcome, solver_name: str, unit: floa
         exact=outcome.exact,
         whole_numbers=outcome.whole_numbers,
         settings={"solver": solver_name},
-        warnings=() if outcome.converged else (_NOT_CONVERGED.format(outcome.sweeps),),
+        warnings=() if outcome.converged else (NOT_CONVERGED.format(outcome.sweeps),),
     )

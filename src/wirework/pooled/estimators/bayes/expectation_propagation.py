@@ -12,9 +12,11 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import blocks
-from wirework.pooled.estimators.bayes.channel import Iterate, Messages
+from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.cholesky import inverse_root
+from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
+from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 from wirework.pooled.threads import in_parts
 
@@ -24,7 +26,7 @@ _RESOLUTION = 1e-11  # least noise variance, against what the sites would explai
 
 
 @dataclass(frozen=True)
-class _State(Messages):
+class _State(LinearMessages):
     site_mean: Floats
     site_variance: Floats
 
@@ -34,23 +36,22 @@ def flops_per_sweep(problem: Problem) -> float:
     return 3.0 * min(sizes) ** 2 * max(sizes)
 
 
-class ExpectationPropagation:
+class ExpectationPropagation(Channel[_State]):
     name = "expectation propagation"
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, structure: Structure) -> None:
+        super().__init__(problem, structure)
         self._pairs = np.flatnonzero(problem.unknown)
         self._rows, self._columns = np.nonzero(problem.unknown)
         self._n_terms = len(self._pairs) + problem.nuisance.shape[1]
         self._broad = 10 * np.mean(problem.signal**2) / np.mean(problem.nuisance**2, axis=0)
         self._flops = flops_per_sweep(problem)
 
-    def begin(self, belief: Belief, noise: Noise) -> Messages:
+    def begin(self, belief: Belief, noise: Noise) -> _State:
         return self._sweep(*self._of_unknown(belief.mean, belief.variance), np.zeros(len(self._broad)), noise)
 
-    def sweep(self, current: Iterate, step: float) -> Messages:
+    def sweep(self, current: Iterate[_State], step: float) -> _State:
         last = current.messages
-        assert isinstance(last, _State)
         return self._sweep(*self._sites(last, current.belief, step), last.nuisance, last.noise)
 
     def _of_unknown(self, one: Floats, other: Floats) -> tuple[Floats, Floats]:

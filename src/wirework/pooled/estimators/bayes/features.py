@@ -1,16 +1,37 @@
 """What the rest of the graph says about each pair, leaving the pair itself out."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.kinship import Kinship
 
 
+@dataclass(frozen=True)
+class Graph:
+    """The weights as one pre × post matrix."""
+
+    problem: Problem
+    kinship: Kinship
+
+    @property
+    def unknown(self) -> Mask:
+        return self.problem.unknown.ravel()
+
+    def features(self, edge: Floats, strength: Floats) -> Iterator[Floats]:
+        edge, strength = (values.reshape(self.problem.design.shape) for values in (edge, strength))
+        if not self.problem.folded:
+            return graph_features(edge, strength, self.kinship, symmetric=False)
+        both_ways = graph_features(edge + edge.T, strength + strength.T, self.kinship, symmetric=True)
+        return (feature + feature.T for feature in both_ways)
+
+
 def graph_features(edge: Floats, strength: Floats, kinship: Kinship, symmetric: bool) -> Iterator[Floats]:
-    """Arrays that broadcast to pre × post, from each pair's probability and its weight in typical edges."""
+    """Pre × post arrays, from each pair's probability and its weight in typical edges."""
     heft = np.log1p(strength)
     for axis in (0, 1):
         yield np.log1p(np.maximum(edge.sum(axis, keepdims=True) - edge, 0))
@@ -32,13 +53,10 @@ def _votes_of_like_cells(values: Floats) -> Floats:
     power = np.vecdot(values, values)[:, None] + 1
     unit = values / np.sqrt(power)
     own = unit * values
-    if len(unit) <= unit.shape[1]:
-        votes = (unit @ unit.T) @ values
-    else:
-        votes = unit @ (unit.T @ values)
+    votes: Floats = np.linalg.multi_dot([unit, unit.T, values])
     votes -= np.vecdot(unit, unit)[:, None] * values + unit * (own.sum(0) - own)
     votes *= np.sqrt(power / np.maximum(power - values**2, 1))
-    return np.log(np.maximum(votes, 0) + np.float32(0.1))
+    return np.asarray(np.log(votes.clip(0) + np.float32(0.1)))
 
 
 def _cells_on_both_sides(edge: Floats, heft: Floats, kinship: Kinship) -> Iterator[Floats]:

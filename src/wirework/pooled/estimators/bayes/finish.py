@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 
@@ -50,7 +50,7 @@ def contradicted(belief: Belief, evidence: Evidence) -> bool:
     return bool(((evidence.value - belief.mean) ** 2 * evidence.precision).max() > _CONTRADICTION**2)
 
 
-def residual_of(problem: Problem, weights: Floats, sound: Floats) -> Floats:
+def residual_of(problem: Problem, weights: Floats, sound: Floats | Mask) -> Floats:
     """The signal less the weights' part, and less the nuisance terms that best fit the sound trials."""
     residual = problem.signal - problem.design.forward(weights)
     if problem.nuisance.shape[1]:

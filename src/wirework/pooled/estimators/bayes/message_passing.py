@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirework.pooled.arrays import Floats
-from wirework.pooled.estimators.bayes.channel import Iterate, Messages
+from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
+from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
+from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 from wirework.pooled.estimators.bayes.row_loops import squares_times, times_squares
 from wirework.pooled.estimators.bayes.sums import Split
@@ -16,7 +18,7 @@ _UNEVEN = 0.02  # relative variance past which a sum of squared coefficients is 
 
 
 @dataclass(frozen=True)
-class _State(Messages):
+class _State(LinearMessages):
     score: Floats
     """Of each trial: the slope of its log likelihood."""
     sums_score: Floats
@@ -25,14 +27,15 @@ class _State(Messages):
     total_variance: float
 
 
-class MessagePassing:
+class MessagePassing(Channel[_State]):
     """Generalised approximate message passing on the bulk, with the sums as a small latent vector."""
 
     name = "message passing"
 
-    def __init__(self, problem: Problem, split: Split, cooling: float) -> None:
+    def __init__(self, problem: Problem, structure: Structure, split: Split, cooling: float) -> None:
         """`cooling` is the least share of the total variance kept per sweep: a free fall to zero blows up."""
-        self._problem, self._split, self._cooling = problem, split, cooling
+        super().__init__(problem, structure)
+        self._split, self._cooling = split, cooling
         self._bulk = split.bulk
         self._unknown = problem.unknown.ravel()
         self._evenly = (self._unknown / self._unknown.sum()).astype(np.float32)
@@ -42,14 +45,13 @@ class MessagePassing:
         ]
         self._uneven = kurtosis[0] * kurtosis[1] - 1 > _UNEVEN * len(problem.signal) / 4
 
-    def begin(self, belief: Belief, noise: Noise) -> Messages:
+    def begin(self, belief: Belief, noise: Noise) -> _State:
         none = Evidence(belief.mean, np.ones_like(belief.mean))
         trials, nuisance, sums = map(np.zeros, (*self._problem.nuisance.shape, self._split.n_sums))
         at_rest = _State(none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0)
         return self._sweep(at_rest, belief, 1.0)
 
-    def sweep(self, current: Iterate, step: float) -> Messages:
-        assert isinstance(current.messages, _State)
+    def sweep(self, current: Iterate[_State], step: float) -> _State:
         return self._sweep(current.messages, current.belief, step)
 
     def _sweep(self, last: _State, belief: Belief, step: float) -> _State:
@@ -63,7 +65,7 @@ class MessagePassing:
         uncertainty = self._trial_variances(variance)
         sums_variance = split.sums(variance, power=2) + 1e-9 * total
         sums = split.sums(mean) - sums_variance * last.sums_score
-        residual = problem.signal - self._bulk.forward(mean) + uncertainty * last.score
+        residual: Floats = problem.signal - self._bulk.forward(mean) + uncertainty * last.score
         weights = noise.sound / (uncertainty + noise.variance)
         broad = 1e3 / (weights.mean() * np.mean(problem.nuisance**2, axis=0))
         terms_variance = np.r_[_SLACK * sums_variance, broad]

@@ -1,23 +1,39 @@
 """The prior of each pair, learned from the same data by regression on the rest of the graph."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
-from wirework.pooled.estimators.bayes.features import graph_features
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
-from wirework.pooled.estimators.bayes.problem import Evidence, Problem
+from wirework.pooled.estimators.bayes.problem import Evidence
 from wirework.pooled.estimators.bayes.regression import newton_target
 from wirework.pooled.estimators.bayes.slab import Slab
-from wirework.pooled.kinship import Kinship
 
 _RATE = 0.5  # the prior must move more slowly than the messages, or the two oscillate
 _ODDS_RIDGE, _TILT_RIDGE, _DENSITY_RIDGE = 4.0, 30.0, 0.5
 _LEAST_INFORMATION = 0.5
 _LOG_ODDS_RANGE = (-12.0, 5.0)
 _LEAST_PAIRS_FOR_FEATURES = 100
+
+
+class Structure(Protocol):
+    """How the unknown weights are related to each other."""
+
+    @property
+    def unknown(self) -> Mask:
+        """Flat. The other weights are held at zero."""
+        ...
+
+    def features(self, edge: Floats, strength: Floats) -> Iterable[Floats]:
+        """Arrays with a value per weight that may predict it. None may depend on that weight's own entry.
+
+        `edge` holds the probabilities, flat, and `strength` the sizes, scaled so that an edge is about 2.5.
+        """
+        ...
 
 
 @dataclass(frozen=True)
@@ -31,13 +47,11 @@ class Prior:
     def posterior(self, evidence: Evidence) -> Posterior:
         return posterior(evidence, self.slab, self.log_odds, self.tilt)
 
-    def learned(
-        self, evidence: Evidence, lesson: Evidence, problem: Problem, kinship: Kinship, pace: float
-    ) -> "Prior":
+    def learned(self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float) -> "Prior":
         """One step up the marginal likelihood, shortened by `pace`."""
-        unknown = problem.unknown.ravel()
+        unknown = structure.unknown
         belief = self.posterior(lesson)
-        table = self._features(evidence, belief, problem, kinship)
+        table = self._features(evidence, belief, structure)
         edge, chance = belief.probability, 1 / (1 + np.exp(-self.log_odds))
 
         # Soft labels make a slow climb. The share of information that they hold says how much to hasten.
@@ -72,25 +86,20 @@ class Prior:
             prior = Prior(slab, prior.log_odds + shift, self.tilt)
         return prior
 
-    def _features(self, evidence: Evidence, belief: Posterior, problem: Problem, kinship: Kinship) -> Floats:
+    def _features(self, evidence: Evidence, belief: Posterior, structure: Structure) -> Floats:
         """Features × pairs, standardised, the first being constant."""
-        unknown = problem.unknown.ravel()
+        unknown = structure.unknown
         if unknown.sum() < _LEAST_PAIRS_FOR_FEATURES:
             return np.ones((1, len(unknown)), np.float32)
         # Beliefs under a flat prior: the full posterior would echo the prior, and confirm it.
         edges = belief.counts.sum()
         flat = np.float32(np.log((edges + 1) / (unknown.sum() - edges + 1)))
         plain = posterior(evidence, self.slab, np.where(unknown, flat, IMPOSSIBLE))
-        shape = problem.design.shape
-        edge = plain.probability.reshape(shape)
-        strength = np.abs(plain.mean).reshape(shape) * np.float32(2.5 / self.slab.moment(1))
-        if problem.folded:
-            edge, strength = edge + edge.T, strength + strength.T
-        features = list(graph_features(edge, strength, kinship, problem.folded))
+        strength = np.abs(plain.mean) * np.float32(2.5 / self.slab.moment(1))
+        features = list(structure.features(plain.probability, strength))
         table = np.empty((1 + len(features), len(unknown)), np.float32)
         table[0] = 1
         for row, feature in zip(table[1:], features, strict=True):
-            values = feature + feature.T if problem.folded else feature
-            np.subtract(values, values.mean(), out=row.reshape(shape))
+            np.subtract(feature, feature.mean(), out=row.reshape(feature.shape))
             row /= np.sqrt(row @ row / len(row) + 1e-4)
         return table

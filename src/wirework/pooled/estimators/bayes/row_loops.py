@@ -1,13 +1,12 @@
 """Passes over a trials × columns table that NumPy would make twice, or with a copy of the table."""
 
-import numba
 import numpy as np
 
 from wirework.pooled.arrays import Floats
+from wirework.pooled.compiled import compiled
 from wirework.pooled.threads import in_parts
 
 _FLOPS_PER_ENTRY = 20  # these loops wait on memory, so they are worth sharing sooner than BLAS is
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": True}
 
 
 def subtract_and_project(table: Floats, coefficients: Floats, residual: Floats, weights: Floats) -> Floats:
@@ -15,7 +14,7 @@ def subtract_and_project(table: Floats, coefficients: Floats, residual: Floats, 
     single = coefficients.astype(np.float32)
 
     def work(part: slice) -> Floats:
-        return np.asarray(_subtract_and_project(table[part], single, residual[part], weights[part]))
+        return _subtract_and_project(table[part], single, residual[part], weights[part])
 
     return np.asarray(np.sum(in_parts(work, len(table), _FLOPS_PER_ENTRY * table.size), 0, np.float64))
 
@@ -37,7 +36,7 @@ def times_squares(weights: Floats, table: Floats) -> Floats:
     return np.asarray(np.sum(parts, 0))
 
 
-@numba.njit("f4[::1](f4[:, ::1], f4[::1], f8[::1], f8[::1])", **_OPTIONS)
+@compiled("f4[::1](f4[:, ::1], f4[::1], f8[::1], f8[::1])")
 def _subtract_and_project(table: Floats, coefficients: Floats, residual: Floats, weights: Floats) -> Floats:
     total = np.zeros(table.shape[1], np.float32)
     for trial in range(len(table)):
@@ -51,7 +50,7 @@ def _subtract_and_project(table: Floats, coefficients: Floats, residual: Floats,
     return total
 
 
-@numba.njit("f8[::1](f4[:, ::1], f4[::1])", **_OPTIONS)
+@compiled("f8[::1](f4[:, ::1], f4[::1])")
 def _squares_times(table: Floats, values: Floats) -> Floats:
     totals = np.empty(len(table))
     for trial in range(len(table)):
@@ -62,7 +61,7 @@ def _squares_times(table: Floats, values: Floats) -> Floats:
     return totals
 
 
-@numba.njit("f4[::1](f8[::1], f4[:, ::1])", **_OPTIONS)
+@compiled("f4[::1](f8[::1], f4[:, ::1])")
 def _times_squares(weights: Floats, table: Floats) -> Floats:
     totals = np.zeros(table.shape[1], np.float32)
     for trial in range(len(table)):

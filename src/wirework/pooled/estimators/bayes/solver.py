@@ -1,18 +1,16 @@
 """Sweep between trials and pairs until nothing changes."""
 
 from dataclasses import dataclass, replace
+from typing import Generic
 
 import numpy as np
 
 from wirework.pooled.arrays import Floats
-from wirework.pooled.estimators.bayes import finish
-from wirework.pooled.estimators.bayes.channel import Channel, Iterate
+from wirework.pooled.estimators.bayes.model import Iterate, M, Messages, Model
 from wirework.pooled.estimators.bayes.prior import Prior
-from wirework.pooled.estimators.bayes.problem import Belief, Problem
-from wirework.pooled.estimators.bayes.start import Start, first_prior
-from wirework.pooled.kinship import Kinship
 from wirework.progress import Progress
 
+_MOST_SWEEPS = 400
 _FIRST_STEP = 0.5
 _LEAST_STEP = 0.04
 _WARM_UP = 2  # sweeps before the prior starts to learn
@@ -29,28 +27,24 @@ _MOST_RECASTS = 3
 
 
 @dataclass(frozen=True)
-class Outcome:
-    iterate: Iterate
+class Outcome(Generic[M]):
+    iterate: Iterate[M]
     sweeps: int
     converged: bool
     exact: bool = False
     whole_numbers: bool = False
 
 
-def run(
-    problem: Problem, channel: Channel, start: Start, kinship: Kinship, most_sweeps: int, progress: Progress
-) -> Outcome:
+def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: Progress) -> Outcome[M]:
     """The fixed point, or failing that the iterate that best predicts held-out trials."""
-    messages = channel.begin(start.belief, start.noise)
-    prior = first_prior(problem, start, messages.lesson)
-    current = best = marked = Iterate(messages, prior, prior.posterior(messages.evidence))
+    current = best = marked = first
     least_error, step, recasts, sweeps, racing = np.inf, _FIRST_STEP, 0, 1, False
-    while sweeps < most_sweeps and step >= _LEAST_STEP:
+    while sweeps < (most_sweeps or _MOST_SWEEPS) and step >= _LEAST_STEP:
         progress("Sweep", sweeps, None)
         pace = 0.0 if sweeps <= _WARM_UP else min(1.0, (_FULL_PACE / sweeps) ** 2) * step / _FIRST_STEP
         if racing and sweeps % 2 == 0:  # the evidence is doing the work, and the prior costs as much again
             pace = 0.0
-        before, following = current, _advance(current, problem, channel, kinship, step, pace)
+        before, following = current, _advance(model, current, step, pace)
         sweeps += 1
         # A sweep's held-out error is that of the belief it began with.
         if following is None or following.held_out_error > _BLOWN_UP * least_error:
@@ -60,8 +54,9 @@ def run(
             racing = current.held_out_error < _RACING * before.held_out_error
             if current.held_out_error < least_error:
                 best, least_error = before, current.held_out_error
-            if (outcome := _exact(problem, current, before.belief, sweeps)) is not None:
-                return outcome
+            if answer := model.answer(current, before.belief):
+                found = replace(current, belief=answer.belief)
+                return Outcome(found, sweeps, converged=True, exact=True, whole_numbers=answer.whole_numbers)
 
         settled = False
         if sweeps % _WINDOW == 0 and not stalled:
@@ -71,66 +66,52 @@ def run(
                 step *= 0.7
             marked = current
         lead = 0.0
-        if (settled or stalled) and problem.may_be_whole:
+        if (settled or stalled) and model.may_be_whole:
             rival, lead = _other_view(current)
             if lead > (_LEAD_AT_REST if settled else _LEAD_IN_MOTION) and recasts < _MOST_RECASTS:
-                current = best = Iterate(current.messages, rival, rival.posterior(current.messages.evidence))
+                current = best = Iterate.of(current.messages, rival)
                 least_error, step, recasts = np.inf, _FIRST_STEP, recasts + 1
                 continue
         if settled:
-            if finish.contradicted(current.belief, current.messages.evidence):
+            if model.contradicts(current):
                 break
             whole = current.prior.slab.whole and lead < -_LEAD_AT_REST
             return Outcome(current, sweeps, converged=True, whole_numbers=whole)
     return Outcome(best, sweeps, converged=False)
 
 
-def _advance(
-    current: Iterate, problem: Problem, channel: Channel, kinship: Kinship, step: float, pace: float
-) -> Iterate | None:
+def _advance(model: Model[M], current: Iterate[M], step: float, pace: float) -> Iterate[M] | None:
     """The next iterate, unless arithmetic fails on the way."""
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            messages, prior = channel.sweep(current, step), current.prior
+            messages, prior = model.sweep(current, step), current.prior
             if pace:
-                prior = prior.learned(messages.evidence, messages.lesson, problem, kinship, pace)
-            following = Iterate(messages, prior, prior.posterior(messages.evidence))
+                prior = prior.learned(messages.evidence, messages.lesson, model.structure, pace)
+            following = Iterate.of(messages, prior)
             finite = np.isfinite(following.belief.squared_error + following.held_out_error)
     except (FloatingPointError, np.linalg.LinAlgError):
         return None
     return following if finite else None
 
 
-def _exact(problem: Problem, current: Iterate, predictor: Belief, sweeps: int) -> Outcome | None:
-    noise = current.messages.noise
-    resolved = finish.at_rounding_error(problem, predictor, noise, current.messages.error)
-    if not (resolved or finish.nearly_sure(current.belief)):
-        return None
-    if (weights := finish.whole_solution(problem, current.belief, noise)) is not None:
-        flat = weights.ravel()
-        sure = Belief(flat, np.zeros_like(flat), (flat != 0).astype(np.float32))
-        return Outcome(replace(current, belief=sure), sweeps, True, exact=True, whole_numbers=True)
-    return Outcome(current, sweeps, True, exact=True) if resolved else None
-
-
 def _distance(one: Floats, other: Floats) -> float:
     return float(np.sum((one - other) ** 2, dtype=np.float64))
 
 
-def _change(current: Iterate, earlier: Iterate) -> float:
+def _change(current: Iterate[Messages], earlier: Iterate[Messages]) -> float:
     """How far the means moved, against their own uncertainty, or how far that uncertainty did."""
     believed = current.belief.squared_error + 1e-10 * _distance(current.belief.mean, np.zeros(1)) + 1e-30
     moved = _distance(current.belief.mean, earlier.belief.mean)
     return max(moved, abs(current.belief.squared_error - earlier.belief.squared_error) / 2) / believed
 
 
-def _swinging(current: Iterate, before: Iterate, marked: Iterate) -> bool:
+def _swinging(current: Iterate[Messages], before: Iterate[Messages], marked: Iterate[Messages]) -> bool:
     """Whether one sweep moves about as far as a whole window did."""
     mean = current.belief.mean
     return _distance(mean, before.belief.mean) > 0.15 * _distance(mean, marked.belief.mean)
 
 
-def _other_view(current: Iterate) -> tuple[Prior, float]:
+def _other_view(current: Iterate[Messages]) -> tuple[Prior, float]:
     """The prior that takes the other view on whole numbers, and its lead in log evidence."""
     evidence, prior = current.messages.lesson, current.prior
     own = prior.refitted(evidence, prior.slab, 4)

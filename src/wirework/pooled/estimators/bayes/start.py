@@ -103,14 +103,14 @@ def first_prior(problem: Problem, start: Start, evidence: Evidence) -> Prior:
         return slab, np.where(unknown, np.log(chance / (1 - chance)), IMPOSSIBLE).astype(np.float32)
 
     if by_mean:  # noise can only have made this guess too large
-        guess, doublings = start.mean_square / start.mean_weight / _MEAN_OVER_MEDIAN**3, np.arange(-4, 2)
+        guess, doublings = start.mean_square / start.mean_weight / _MEAN_OVER_MEDIAN**3, np.arange(-4.0, 2)
     else:
         guess, doublings = (
             np.sqrt(start.mean_square / _USUAL_DENSITY) / _MEAN_OVER_MEDIAN**2,
-            np.arange(-2, 3),
+            np.arange(-2.0, 3),
         )
     fits = [posterior(evidence, *prior(guess * 2.0**n, False)).log_evidence() - n**2 / 2 for n in doublings]
-    typical = float(guess * 2 ** np.average(doublings, weights=np.exp(fits - np.max(fits))))
+    typical = float(guess * 2 ** np.average(doublings, weights=np.exp(np.subtract(fits, max(fits)))))
 
     # Through noise, counts of synapses are the likelier view until the evidence says otherwise.
     likely_counts = problem.counted or (problem.may_be_whole and by_mean and typical > _WHOLE_MEDIANS[0])

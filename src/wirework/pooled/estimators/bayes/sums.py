@@ -59,14 +59,14 @@ class Split:
         if not self.n_sums:
             return np.zeros(0)
         exact = values.astype(np.float64)
-        return np.r_[exact @ self.post_rates**power, self.pre_rates**power @ exact]
+        return np.concatenate([exact @ self.post_rates**power, self.pre_rates**power @ exact])
 
     def spread(self, values: Floats, power: int = 1) -> Floats:
         """The adjoint of `sums`."""
         if not self.n_sums:
             return np.zeros(self.bulk.shape, np.float32)
         rows, columns = np.split(values[: self.n_sums].astype(np.float32), [len(self.pre_rates)])
-        return np.c_[rows, self.pre_rates**power] @ np.stack([self.post_rates**power, columns])
+        return np.stack([rows, self.pre_rates**power], 1) @ np.stack([self.post_rates**power, columns])
 
     def regress(
         self, residual: Floats, weights: Floats, variances: Floats, means: Floats | None = None
