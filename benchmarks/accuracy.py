@@ -7,6 +7,7 @@ from common import Targets, connectome, random_graph
 
 import wirework
 
+LASSO_ITERATIONS = 300  # of its final fit, which starts from the cross-validated one
 NOISY = {
     "3% noise": ({"relative_noise": 0.03}, 0.75),
     "6% noise": ({"relative_noise": 0.06}, 0.50),
@@ -17,7 +18,9 @@ NOISY = {
 
 def scores(truth: wirework.Connectome, method: str, seeds: int, **options: float) -> list[wirework.Score]:
     experiments = (wirework.simulate(truth, seed=seed, **options) for seed in range(seeds))
-    return [wirework.score(wirework.reconstruct(each, method=method), truth) for each in experiments]
+    limit = LASSO_ITERATIONS if method == "lasso" else None
+    estimates = (wirework.reconstruct(each, method=method, max_iterations=limit) for each in experiments)
+    return [wirework.score(estimate, truth) for estimate in estimates]
 
 
 def mean_r2(found: list[wirework.Score]) -> float:

@@ -56,7 +56,7 @@ def reconstruct(
     else:
         _check(experiment, solver)
         solver.load()
-        solve = _reconstruct
+        solve = reconstruct_sums
     with own_threads():
         estimate: Estimate = solve(experiment, solver, progress)
     for warning in estimate.warnings:
@@ -64,7 +64,7 @@ def reconstruct(
     return estimate
 
 
-def _reconstruct(experiment: Experiment, solver: Solver, progress: Progress) -> Estimate:
+def reconstruct_sums(experiment: Experiment, solver: Solver, progress: Progress) -> Estimate:
     return _assemble(experiment, solver, _fit_columns(experiment, solver, progress), time.perf_counter())
 
 
