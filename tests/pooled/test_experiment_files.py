@@ -82,7 +82,7 @@ def test_a_workbook_from_pandas_with_a_notes_sheet(tmp_path):
         pd.DataFrame({"About": ["June"]}).to_excel(workbook, sheet_name="Notes")
         pd.DataFrame({"puncta": [7, 6, 5]}, [3, 2, 1]).to_excel(workbook, sheet_name="Signal ")
         pd.DataFrame(np.array(LABELS, bool), [1, 2, 3], [10, 20]).to_excel(workbook, sheet_name="PRE")
-    experiment = read_experiment(tmp_path)
+    experiment = read_experiment(tmp_path, design="stimulation")
     assert (experiment.pre_cells, experiment.pre.tolist()) == (("10", "20"), LABELS)
     assert experiment.signal.ravel().tolist() == [5, 6, 7]
 
@@ -123,7 +123,7 @@ def single(rows):
         ({"signal": "trial,signal\nt1,\nt2,\nt3,"}, "signal.csv: every signal is blank"),
         ({"signal": "trial,signal\n"}, "signal.csv: the table is empty"),
         ({"post": ""}, "post.csv is empty"),
-        ({"signal": None}, "no table called signal; it has pre.csv"),
+        ({"signal": None}, r"it has pre.csv.\n  Stimulation needs pre and signal: add signal"),
         ({"post_labels": PRE}, "'post_labels.csv' but no table called post"),
         ({"signals": SIGNAL}, "more than one signal table"),
         (single("t1,A A,B,1"), "all.csv, row 2, column 'pre': the cell 'A' is repeated"),

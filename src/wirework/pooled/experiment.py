@@ -1,13 +1,15 @@
 """What was labelled and what was measured."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wirework.connectome.names import first_repeat, match_key
-from wirework.errors import WireworkError
+from wirework.errors import WireworkError, WireworkWarning
 from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.calibration import Calibration
 
 _LARGEST_LABEL = 1e6
 _LARGEST_SIGNAL = 1e100
@@ -23,6 +25,10 @@ class Experiment:
 
     Arrays are matched by position, and names that are left out are numbered from 1. pandas tables
     bring their own names, and their rows are matched by index.
+
+    `calibration` is for a read-out that saturates: a row per point, the true signal and then the
+    measured one. The attribute `signal` is then the true signal that each reading stands for, NaN
+    where the table cannot say, and `recorded` keeps the readings.
     """
 
     def __init__(
@@ -35,6 +41,7 @@ class Experiment:
         post_cells: Sequence[str] | None = None,
         signal_columns: Sequence[str] | None = None,
         trials: Sequence[str] | None = None,
+        calibration: ArrayLike | None = None,
     ) -> None:
         self.pre: Floats = _numbers(pre, "pre", np.float32)
         self.signal: Floats = _rows_like(pre, signal, "signal", np.float64)
@@ -57,6 +64,10 @@ class Experiment:
                 self._check(valid, labels, table, cells, "Give 0 or 1, a count or a fraction.")
         valid = ~(np.abs(self.signal) > _LARGEST_SIGNAL)
         self._check(valid, self.signal, "signal", self.signal_columns, "Give a number, or NaN if missing.")
+        self.recorded: Floats = self.signal
+        self.calibration = None if calibration is None else Calibration(calibration)
+        if self.calibration is not None:
+            self.signal = _linearised(self.recorded, self.calibration)
 
     def _check(self, valid: Mask, values: Floats, table: str, columns: Sequence[str], remedy: str) -> None:
         if not valid.all():
@@ -67,6 +78,19 @@ class Experiment:
     def __repr__(self) -> str:
         cells = f"{len(self.pre_cells):,} × {len(self.post_cells):,} cells"
         return f"<Experiment: {len(self.trials):,} trials, {cells}>"
+
+
+def _linearised(recorded: Floats, calibration: Calibration) -> Floats:
+    placement = calibration.place(recorded)
+    if np.isnan(placement.signal).all() and not np.isnan(recorded).all():
+        raise WireworkError(
+            f"No reading can be used: they run from {np.nanmin(recorded):g} to {np.nanmax(recorded):g}, "
+            f"where the calibration is flat or has no rows (it measures {calibration.measured[0]:g} to "
+            f"{calibration.measured[-1]:g}). Check its units, and which column is which."
+        )
+    for warning in placement.warnings():
+        warnings.warn(warning, WireworkWarning, stacklevel=3)
+    return placement.signal
 
 
 def _numbers(given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:

@@ -28,7 +28,7 @@ def find_single_header(grid: Grid) -> int | None:
     return None
 
 
-def read_single_table(grid: Grid, header: int) -> Experiment:
+def read_single_table(grid: Grid, header: int, calibration: Floats | None = None) -> Experiment:
     table = Table.under(grid, header)
     pre, post, signal = (table.find([name]) for name in ("pre", "post", "signal"))
     listed = [column for column in (pre, post) if column is not None]
@@ -51,6 +51,7 @@ def read_single_table(grid: Grid, header: int) -> Experiment:
         post_cells=post_cells,
         signal_columns=found.column_names,
         trials=found.row_names,
+        calibration=calibration,
     )
 
 

@@ -28,7 +28,11 @@ class Source:
     @property
     def key(self) -> str:
         """The table it would be: "Pre.CSV" is pre, and "signals" is signal."""
-        return heading_key(self.stem).removesuffix("s")
+        return table_key(self.stem)
+
+
+def table_key(name: str) -> str:
+    return heading_key(name).removesuffix("s")
 
 
 def sources_in(path: Path, tables: Collection[str]) -> list[Source]:
@@ -43,18 +47,24 @@ def sources_in(path: Path, tables: Collection[str]) -> list[Source]:
         if _SUFFIXES.search(file.name) and not file.name.startswith((".", "~$")) and not file.is_dir()
     )
     sources = [Source(file.name, partial(_only_sheet, file)) for file in files]
-    if len(sources) == 1 and sources[0].key not in map(heading_key, tables):
+    if len(sources) == 1 and sources[0].key not in map(table_key, tables):
         return sources_in(files[0], tables)
     return sources
 
 
 def pick(sources: Sequence[Source], table: str, path: Path) -> Source | None:
-    found = [source for source in sources if source.key == heading_key(table).removesuffix("s")]
+    found = [source for source in sources if source.key == table_key(table)]
     if len(found) > 1:
         raise WireworkError(
             f"{path} has more than one {table} table: {found[0].name} and {found[1].name}. Keep one of them."
         )
     return found[0] if found else None
+
+
+def require(sources: Sequence[Source], table: str, path: Path) -> Source:
+    if (source := pick(sources, table, path)) is None:
+        raise WireworkError(f"{path} has no table called {table}. Add it, as in {table}.csv.")
+    return source
 
 
 def _same(grid: Grid) -> Grid:

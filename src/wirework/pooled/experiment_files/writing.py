@@ -1,5 +1,6 @@
 """Write an experiment's tables."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from wirework.formats.output import StrPath, new_file, new_folder
 from wirework.formats.tables.writing import save, save_workbook
 from wirework.pooled.arrays import Floats
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.experiment_files.layouts import TABLES
 from wirework.pooled.kinds import SpecialExperiment, part_of
 
 
@@ -19,15 +21,26 @@ def write_experiment(
     if isinstance(experiment, SpecialExperiment):
         part_of(experiment.design, "files").write(experiment, path, force=force)
         return
+    write_tables(tables_of(experiment), path, force=force)
+
+
+def tables_of(experiment: Experiment) -> dict[str, pa.Table]:
     tables = {"pre": _table(experiment, experiment.pre_cells, experiment.pre)}
     if experiment.post is not None:
         tables["post"] = _table(experiment, experiment.post_cells, experiment.post)
-    tables["signal"] = _table(experiment, experiment.signal_columns, experiment.signal)
+    tables["signal"] = _table(experiment, experiment.signal_columns, experiment.recorded)
+    if (calibration := experiment.calibration) is not None:
+        tables["calibration"] = pa.table({"true": calibration.true, "measured": calibration.measured})
+    return tables
+
+
+def write_tables(tables: Mapping[str, pa.Table], path: StrPath, *, force: bool) -> None:
+    """As a workbook, or as a folder in which no table of an earlier experiment is left."""
     if Path(path).suffix.lower() == ".xlsx":
         with new_file(path, force=force) as draft:
             save_workbook(tables, draft)
         return
-    with new_folder(path, force=force, stale=["post.csv"]) as folder:
+    with new_folder(path, force=force, stale=[f"{name}.csv" for name in TABLES]) as folder:
         for name, table in tables.items():
             save(table, folder / f"{name}.csv")
 
