@@ -39,9 +39,11 @@ def _says_trial(row: list[str]) -> bool:
     return "trial" in map(heading_key, row) and sum(map(bool, row)) > 1
 
 
-def trial_columns(table: Table, columns: list[int]) -> tuple[int, list[int]]:
+def trial_columns(
+    table: Table, columns: list[int], headings: Sequence[str] = TRIAL_HEADINGS
+) -> tuple[int, list[int]]:
     """Among `columns`, the one that names the trials, and the others but for row numbers."""
-    trial = table.find(TRIAL_HEADINGS)
+    trial = table.find(headings)
     if trial is None:
         sample = table.codes[:20]
         textual = (column for column in columns if _all_names(table.grid.spell(sample[:, column])))

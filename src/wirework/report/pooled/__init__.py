@@ -1,13 +1,16 @@
 """The report on a pooled reconstruction."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from importlib import import_module
 
 from wirework.connectome import Connectome
 from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.kinds import SpecialExperiment
-from wirework.report.page import Section, render_page
+from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
+from wirework.report.pooled.calibration import calibration_section
 from wirework.report.pooled.signal import Misfits, misfit_section, signal_section
 from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.pooled.verdict import verdict_on
@@ -20,6 +23,20 @@ def render_report(
     if isinstance(experiment, SpecialExperiment):
         view = import_module(f"wirework.report.pooled.{experiment.design}")
         return str(view.render(estimate, experiment, truth=truth))
+    return render_sums(estimate, experiment, truth=truth)
+
+
+def render_sums(
+    estimate: Estimate,
+    experiment: Experiment,
+    *,
+    truth: Connectome | None,
+    title: str = "Reconstructed wiring diagram",
+    recorded: Experiment | None = None,
+    extra: Sequence[Section] = (),
+    reword: Callable[[Verdict], Verdict] = lambda verdict: verdict,
+) -> str:
+    """The page of a plain experiment, or of a design that was reduced to one from `recorded`."""
     columns = {"weight": estimate.weights}
     listed = estimate.weights != 0
     if estimate.sd is not None:
@@ -33,10 +50,20 @@ def render_report(
         columns["truth"] = true_weights(estimate, truth)
         listed = listed | (columns["truth"] != 0)
         checks.append(truth_section(estimate, truth, listed))
+    verdict, recorded = verdict_on(estimate, experiment, misfits), recorded or experiment
+    if recorded.calibration is not None:
+        placement = recorded.calibration.place(recorded.recorded)
+        checks.append(calibration_section(recorded, recorded.calibration, placement))
+        verdict = replace(verdict, warnings=list(dict.fromkeys([*placement.warnings(), *verdict.warnings])))
     return render_page(
-        "Reconstructed wiring diagram",
-        verdict_on(estimate, experiment, misfits),
-        [*pair_sections(listed, columns, directed=estimate.directed), *checks, _settings_section(estimate)],
+        title,
+        reword(verdict),
+        [
+            *pair_sections(listed, columns, directed=estimate.directed),
+            *extra,
+            *checks,
+            _settings_section(estimate),
+        ],
         pack_pairs(estimate.pre_cells, estimate.post_cells, listed, columns),
     )
 

@@ -1,0 +1,1 @@
+"""Cells that are counted by class, and not told apart."""

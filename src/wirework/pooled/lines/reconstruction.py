@@ -1,0 +1,86 @@
+"""From a driver-line experiment to the weights between the groups that it separates."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields, replace
+
+import numpy as np
+
+from wirework.pooled.estimate import Estimate
+from wirework.pooled.lines.experiment import LineExperiment
+from wirework.pooled.lines.solver import SAMPLED, LineSolver
+from wirework.pooled.methods import Solver
+from wirework.pooled.reconstruction import reconstruct_sums
+from wirework.progress import Progress
+
+_MOST_NAMED = 30
+_ASSUME_UNALIKE_TRIALS = "message passing", "belief propagation"
+_FELL_BACK = (
+    "The bayes method did not converge, as happens when noisy animals share many lines. These are the "
+    "weights of the lasso method, which gives no sd or probability."
+)
+_OVERCONFIDENT = (
+    "Animals that share lines are more alike than the bayes method assumes at this size, so each sd and "
+    "probability is too confident."
+)
+
+
+def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) -> Estimate:
+    """A weight is the total over all pairs of the two groups' cells."""
+    groups, notes = experiment.groups, list(_unlabelled(experiment))
+    sizes = {name: len(cells) for name, cells in (groups.pre | groups.post).items()}
+    settings = {field.name: getattr(solver, field.name) for field in fields(solver)}
+    estimate = reconstruct_sums(experiment.by_group, LineSolver(**settings, sizes=sizes), progress)
+    if solver.method == "bayes" and not (estimate.converged or solver.max_iterations):
+        second = reconstruct_sums(experiment.by_group, replace(solver, method="lasso"), progress)
+        if second.converged:
+            estimate = replace(second, seconds=estimate.seconds + second.seconds)
+            notes.append(_FELL_BACK)
+    if not estimate.exact:
+        notes += _undecided(experiment)
+        if estimate.settings.get("solver") in _ASSUME_UNALIKE_TRIALS:
+            estimate = replace(estimate, expected_r2=None)
+            notes.append(_OVERCONFIDENT)
+    own = estimate.warnings
+    if estimate.settings.get("solver") == SAMPLED:
+        # A few solutions understate the error, and more of the same trials would not help.
+        estimate = replace(estimate, expected_r2=None)
+        own = tuple(note for note in own if not note.startswith("Too few trials, or too much noise"))
+    return replace(estimate, warnings=(*notes, *own), tables={**estimate.tables, "groups": groups.table()})
+
+
+def _unlabelled(experiment: LineExperiment) -> Iterator[str]:
+    pre, post = (
+        {cell for cells in side.values() for cell in cells}
+        for side in (experiment.groups.pre, experiment.groups.post)
+    )
+    covered = {
+        cell for cell, marks in zip(experiment.cells, experiment.expression.T, strict=True) if marks.any()
+    }
+    for cells, why in (
+        (set(experiment.cells) - covered, "In no line, so their connections"),
+        (covered - pre - post, "Only in lines that no measured animal carries, so their connections"),
+        (post - pre, "Never labelled as pre, so their outputs"),
+        (pre - post, "Never labelled as post, so their inputs"),
+    ):
+        if cells:
+            yield f"{why} are unknown and left out: {_listed([c for c in experiment.cells if c in cells])}."
+
+
+def _undecided(experiment: LineExperiment) -> Iterator[str]:
+    """What no number of animals with these same combinations could tell."""
+    groups, measured = experiment.groups, np.isfinite(experiment.by_line.signal).any(axis=1)
+    for role, labels in ("pre", groups.pre_labels[measured]), ("post", groups.post_labels[measured]):
+        labels = labels.astype(np.float64)
+        smaller = labels if len(labels) >= labels.shape[1] else labels.T
+        rank = int(np.linalg.matrix_rank(smaller.T @ smaller, hermitian=True))
+        if rank < labels.shape[1]:
+            yield (
+                f"The combinations of {role} lines give {rank:,} independent patterns for "
+                f"{labels.shape[1]:,} groups. They fix sums over groups, but not how each sum divides, "
+                "however many animals repeat them. Put more lines, in new combinations, in each animal."
+            )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
