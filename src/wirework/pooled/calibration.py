@@ -44,7 +44,7 @@ def find_columns(headings: Sequence[str]) -> tuple[int, int] | None:
 
 def _words(heading: str) -> set[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower().replace("read-out", "readout")
-    return {word.removesuffix("s") for word in re.findall(r"[a-z]+", spaced)}
+    return {form for word in re.findall(r"[a-z]+", spaced) for form in (word, word.removesuffix("s"))}
 
 
 def _leaning(words: set[str]) -> int:

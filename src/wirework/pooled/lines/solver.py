@@ -55,7 +55,7 @@ class LineSolver(Solver):
             noiseless = counted or solutions.cross_checked
             found = self._sample(solutions, progress, beyond_one=noiseless)
             if len(found) == 1 or (found and solutions.equations.implied.all()):
-                return _fit(solutions, found, np.outer(pre, post), design, signal)
+                return _fit(solutions, found, np.outer(pre, post), labels.design)
             if solutions.equations.implied.all() or not noiseless:
                 break
         return None
@@ -79,7 +79,7 @@ class LineSolver(Solver):
         return []
 
 
-def _fit(solutions: Solutions, found: list[Floats], units: Floats, design: Design, signal: Floats) -> Fit:
+def _fit(solutions: Solutions, found: list[Floats], units: Floats, design: Design) -> Fit:
     samples = np.array(found) * units
     samples[np.abs(samples) < _ZERO * np.abs(samples).max()] = 0
     weights, exact = samples.mean(axis=0), len(samples) == 1
@@ -105,8 +105,8 @@ def _fit(solutions: Solutions, found: list[Floats], units: Floats, design: Desig
         iterations=solutions.steps,
         sd=sd,
         probability=(samples != 0).mean(axis=0),
-        noise_variance=np.zeros(len(signal)),
-        predicted=design.forward(weights / units),
+        noise_variance=np.zeros(design.n_trials),
+        predicted=Design(design.pre, design.post, np.float64).forward(weights),
         exact=exact,
         whole_numbers=bool(whole),
         settings={"solver": EXACT if exact else SAMPLED},
