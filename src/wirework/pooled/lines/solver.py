@@ -28,7 +28,7 @@ _UNCHECKED = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LineSolver(Solver):
     sizes: Mapping[str, int]
     """Cells in each group."""
