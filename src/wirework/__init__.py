@@ -21,9 +21,14 @@ if TYPE_CHECKING:
     from wirework.pooled.experiment_files import read_experiment, write_experiment
     from wirework.pooled.lines.experiment import LineExperiment
     from wirework.pooled.lines.simulation import simulate_lines
+    from wirework.pooled.projection import ProjectionExperiment, draw_arbors, simulate_projection
     from wirework.pooled.reconstruction import reconstruct
+    from wirework.pooled.regions.simulation import simulate_regions
     from wirework.pooled.saturation import saturate
     from wirework.pooled.simulation import simulate
+    from wirework.pooled.stimulation.patterns import stimulation_patterns
+    from wirework.pooled.stimulation.simulation import simulate_stimulation
+    from wirework.pooled.tracer import TracerExperiment, simulate_tracer
     from wirework.report.result_folder import write_result
 
 _HOMES = {
@@ -31,8 +36,11 @@ _HOMES = {
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
     "LineExperiment": "pooled.lines.experiment",
+    "ProjectionExperiment": "pooled.projection",
     "Score": "connectome.scores",
+    "TracerExperiment": "pooled.tracer",
     "demo": "demonstration",
+    "draw_arbors": "pooled.projection",
     "read_connectome": "formats",
     "read_experiment": "pooled.experiment_files",
     "reconstruct": "pooled.reconstruction",
@@ -41,6 +49,11 @@ _HOMES = {
     "simulate": "pooled.simulation",
     "simulate_classes": "pooled.classes.simulation",
     "simulate_lines": "pooled.lines.simulation",
+    "simulate_projection": "pooled.projection",
+    "simulate_tracer": "pooled.tracer",
+    "simulate_regions": "pooled.regions.simulation",
+    "simulate_stimulation": "pooled.stimulation.simulation",
+    "stimulation_patterns": "pooled.stimulation.patterns",
     "write_connectome": "formats",
     "write_experiment": "pooled.experiment_files",
     "write_result": "report.result_folder",
@@ -51,11 +64,14 @@ __all__ = [
     "Estimate",
     "Experiment",
     "LineExperiment",
+    "ProjectionExperiment",
     "Score",
+    "TracerExperiment",
     "WireworkError",
     "WireworkWarning",
     "__version__",
     "demo",
+    "draw_arbors",
     "read_connectome",
     "read_experiment",
     "reconstruct",
@@ -64,6 +80,11 @@ __all__ = [
     "simulate",
     "simulate_classes",
     "simulate_lines",
+    "simulate_projection",
+    "simulate_regions",
+    "simulate_stimulation",
+    "simulate_tracer",
+    "stimulation_patterns",
     "write_connectome",
     "write_experiment",
     "write_result",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from wirework.cli import options
 from wirework.cli.connectomes import EdgeKind, Sheet
 from wirework.cli.console import Force, shown_progress
 
@@ -62,27 +63,19 @@ def demo(output: Folder = Path("wirework-demo"), force: Force = False) -> None:
 @commands.command()
 def simulate(
     connectome: Annotated[str, typer.Argument(help="A connectome file, or varshney2011.")],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="EXPERIMENT", help="The folder or .xlsx workbook to write."),
-    ],
-    animals: Annotated[int, typer.Option(metavar="K", help="How many animals.")],
-    seed: Annotated[int, typer.Option(help="The same seed gives the same experiment.")] = 0,
-    rate: Annotated[float, typer.Option(help="The share of cells that carry each half of the marker.")] = 0.5,
+    output: options.ExperimentOutput,
+    animals: options.Animals,
+    seed: options.Seed = 0,
+    rate: options.Rate = 0.5,
     construct: Annotated[
         Construct, typer.Option(help="exclusive: a cell is post just when it is not pre.")
     ] = Construct.independent,
     readout: Annotated[
         Readout, typer.Option(help="Count the puncta, or add up their brightness.")
     ] = Readout.counts,
-    variability: Annotated[
-        float, typer.Option(help="From 0 (all animals alike) to 1 (each weight is a Poisson count).")
-    ] = 0.0,
-    relative_noise: Annotated[
-        float,
-        typer.Option("--relative-noise", "--noise", help="Noise sd as a share of the signal: 0.03 is 3%."),
-    ] = 0.0,
-    additive_noise: Annotated[float, typer.Option(help="Noise sd in the signal's own units.")] = 0.0,
+    variability: options.Variability = 0.0,
+    relative_noise: options.RelativeNoise = 0.0,
+    additive_noise: options.AdditiveNoise = 0.0,
     misidentified: Annotated[
         float, typer.Option(help="The share of cells whose names are shuffled in each animal: 0.06 is 6%.")
     ] = 0.0,
@@ -123,6 +116,9 @@ def reconstruct(
         Method, typer.Option(help="bayes needs no tuning; the others are the papers'.")
     ] = Method.bayes,
     signed: Annotated[bool, typer.Option("--signed", help="Allow negative weights.")] = False,
+    dose: Annotated[
+        bool, typer.Option("--dose", help="A label between 0 and 1 is a strength, not a probability.")
+    ] = False,
     design: Annotated[
         Design | None, typer.Option(help="What tables with no post table are. Stimulation if left out.")
     ] = None,
@@ -136,7 +132,7 @@ def reconstruct(
         ),
     ] = None,
     max_iterations: Annotated[int | None, typer.Option(metavar="N", help="Stop after this many.")] = None,
-    seed: Annotated[int, typer.Option(help="For the folds of cross-validation.")] = 0,
+    seed: Annotated[int, typer.Option(help="For sampling, and for the folds of cross-validation.")] = 0,
     truth: Annotated[
         str | None,
         typer.Option(metavar="CONNECTOME", help="Compare with this in the report. The method never sees it."),
@@ -162,6 +158,7 @@ def reconstruct(
             trials,
             method=method.value,
             signed=signed,
+            dose=dose,
             penalty=penalty,
             max_iterations=max_iterations,
             seed=seed,

@@ -30,7 +30,7 @@ def of_signal(experiment: Experiment, unsolved: Mask, signed: bool) -> Iterator[
         yield f"Blank signals are taken as missing, not as zero: {blank:,} of {signal.size:,}."
     if not np.nanmax(np.abs(signal)):
         yield "Every signal is zero, so no connection was found."
-    elif np.nanmean(signal) < 0 and not signed:
+    elif np.nanmean(signal) < 0 and not signed and experiment.post is not None:
         yield "The signal is mostly negative, but weights are held positive. Use --signed, or flip its sign."
 
 

@@ -125,7 +125,23 @@ class Identifiable:
             np.eye(*self.design.shape, dtype=bool) if self.folded else self.times_labelled == 0
         )
 
-    @property
+    @cached_property
+    def kinship(self) -> Kinship:
+        return Kinship.from_names(self.pre.names, self.post.names)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(self.warnings())
+
+    def of_groups(self, values: Floats) -> Floats:
+        """A value per pair of cells, as that of each group's first cell."""
+        return (
+            values
+            if self.pre.complete and self.post.complete and not self.folded
+            else values[np.ix_(self.pre.leaders, self.post.leaders)]
+        )
+
+    @cached_property
     def decides_all(self) -> bool:
         """Whether only self-connections, and directions if folded, are beyond any amount of such data."""
         undirected = len(self._tied[0]) > 1 and not self.folded

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from wirework.pooled.arrays import Indices
+from wirework.pooled.arrays import Floats, Indices
 
 _OTHER_SIDE = {"l": "r", "r": "l", "left": "right", "right": "left"}
 _SIDE = re.compile("left|right|l|r")
@@ -27,6 +27,8 @@ class Kinship:
     shared_pre: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     shared_post: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     relatives: tuple[tuple[Any, Any], ...] = ()
+    covariates: tuple[Floats, ...] = ()
+    """Anything else known of each pair, as pre × post arrays."""
 
     @classmethod
     def from_names(cls, pre_cells: Sequence[str], post_cells: Sequence[str]) -> "Kinship":

@@ -11,7 +11,15 @@ from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.kinds import SpecialExperiment, part_of
 
-OPTIONAL_FILES = "report.html", "undirected_edges.csv", "edges_by_region.csv", "groups.csv", "maps.tif"
+OPTIONAL_FILES = (
+    "report.html",
+    "undirected_edges.csv",
+    "edges_by_region.csv",
+    "regions.csv",
+    "recorded_cells.csv",
+    "groups.csv",
+    "maps.tif",
+)
 
 
 def write_result(

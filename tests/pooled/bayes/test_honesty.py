@@ -86,3 +86,11 @@ def test_any_small_experiment_ends_with_finite_numbers(circuit, seed):
     if estimate.exact:
         seen = np.isfinite(estimate.sd)
         np.testing.assert_allclose(estimate.weights[seen], known.weights[seen], rtol=1e-3, atol=1e-2)
+
+
+def test_trials_with_unsure_labels_count_for_less_unless_the_labels_are_doses(circuit):
+    known = circuit().label(2400)
+    signal = known.signal(0.005)
+    unsure = known.rng.random((1200, 100)) < 0.15
+    known.pre[:1200][unsure] = 0.5
+    assert known.r2(known.reconstruct(signal)) > known.r2(known.reconstruct(signal, dose=True)) + 0.02

@@ -48,6 +48,8 @@ class BeliefPropagation(Channel[_State]):
         super().__init__(problem, structure)
         design = problem.design
         trials, pairs, coefficients = _links(design)
+        wanted = problem.unknown.ravel()[pairs]
+        trials, pairs, coefficients = trials[wanted], pairs[wanted], coefficients[wanted]
         n_turns = int(np.clip(len(trials) / design.n_trials / _PER_TURN, 4, 100))
         turn_of = np.random.default_rng(0).permutation(design.n_pairs) % n_turns
         order = np.argsort(turn_of[pairs] * design.n_pairs + pairs)
@@ -74,9 +76,6 @@ class BeliefPropagation(Channel[_State]):
         error = problem.signal - np.bincount(self._trials, means, n_trials)
         uncertainty: Floats = np.bincount(self._trials, variances, n_trials).astype(np.float64)
         others = noise.variance + _LEAST_DOUBT * uncertainty.mean()
-        roots = np.sqrt(noise.sound / (uncertainty + others))
-        nuisance = np.linalg.lstsq(problem.nuisance * roots[:, None], error * roots)[0]
-        error -= problem.nuisance @ nuisance
         value, precision = np.zeros((2, problem.design.n_pairs), np.float32)
         for turn in self._turns:
             trials, scale = self._trials[turn.links], self._coefficients[turn.links]
@@ -105,7 +104,7 @@ class BeliefPropagation(Channel[_State]):
         uncertainty = np.maximum(uncertainty, 0)
         evidence = Evidence(value, precision)
         noise = noise.learned(problem.signal, error, uncertainty)
-        return _State(evidence, evidence, noise, error, uncertainty, nuisance, means, variances)
+        return _State(evidence, evidence, noise, error, uncertainty, np.zeros(0), means, variances)
 
 
 def _links(design: Design) -> tuple[Indices, Indices, Floats]:

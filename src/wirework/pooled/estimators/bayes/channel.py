@@ -14,6 +14,8 @@ from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Problem
 
+_PAIRS_PER_TRIAL = 100  # with fewer trials, a step of the prior costs several sweeps, and learns little
+
 
 @dataclass(frozen=True)
 class LinearMessages(Messages):
@@ -40,6 +42,8 @@ class Channel(Model[L]):
 
     def __init__(self, problem: Problem, structure: Structure) -> None:
         self._problem, self.structure, self.may_be_whole = problem, structure, problem.may_be_whole
+        if len(problem.signal) * _PAIRS_PER_TRIAL < problem.design.n_pairs:
+            self.learn_every = 3
 
     @abstractmethod
     def begin(self, belief: Belief, noise: Noise) -> L:

@@ -1,7 +1,8 @@
 """Pose one signal column as a problem, choose how to solve it, and word the result."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.kinship import Kinship
 from wirework.progress import Progress, silent
 
+_SHORTCUT_SWEEPS = 60
 _CHEAP_FLOPS = 1e9  # a sweep of propagation that takes no noticeable time
 _BEARABLE_FLOPS = 6e10  # one worth waiting for when message passing has failed
 _FEW_PAIRS = 150
@@ -38,35 +40,53 @@ def solve(
     times_labelled: Floats,
     kinship: Kinship | None = None,
     signed: bool = False,
-    offset: bool = False,
     folded: bool = False,
+    dose: bool = False,
     max_iterations: int | None = None,
     progress: Progress = silent,
 ) -> Fit:
     """`times_labelled` counts the trials that label each pair. With `folded`, pre and post cells are
     the same and one's labels fix the other's; the sum of both directions is then in the upper triangle.
     """
-    unknown = times_labelled > 0
-    nuisance: Floats = np.ones((design.n_trials, int(offset)))
+    unknown, nuisance = times_labelled > 0, cast("Floats", np.zeros((design.n_trials, 0)))
     if folded:
         unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
-    least_labelled = int(
-        np.maximum(times_labelled, times_labelled.T if folded else 0)[unknown].min(initial=design.n_trials)
-    )
-    # Most of an offset is taken off here, so that it does not pass for the scale of the weights.
-    baseline = float(np.quantile(signal, 0.5 if signed else 0.1, method="lower")) if offset else 0.0
-    signal = signal - baseline
+        times_labelled = np.maximum(times_labelled, times_labelled.T)
     if not (signal.any() and unknown.any()):
-        return _nothing(design, signal, baseline)
-    unit = _unit(signal)
+        return _nothing(design, signal)
+    unit, least_labelled = _unit(signal), int(times_labelled[unknown].min())
     problem = Problem(
-        design, signal / unit, unknown, nuisance, least_labelled, signed, folded, may_be_whole=unit == 1
+        design, signal / unit, unknown, nuisance, least_labelled, signed, folded, unit == 1, dose
     )
+    kinship = kinship or Kinship()
+    if (lit := _lit_pairs(problem)) is not None:
+        fit = _solve(
+            replace(problem, unknown=lit), kinship, unit, max_iterations or _SHORTCUT_SWEEPS, progress
+        )
+        if fit.exact:
+            return fit
+    return _solve(problem, kinship, unit, max_iterations, progress)
+
+
+def _lit_pairs(problem: Problem) -> Mask | None:
+    """The pairs that no dark trial labels, if they are few. Noise can darken a trial too, so ruling the
+    others out is a shortcut that only an exact answer bears out."""
+    dark = problem.signal == 0
+    if problem.signed or problem.folded or not dark.any():
+        return None
+    lit = problem.unknown & (problem.design.adjoint(1.0 * dark) == 0)
+    explained = lit.any() and (problem.design.forward(1.0 * lit)[~dark] > 0).all()
+    return lit if explained and lit.sum() < problem.unknown.sum() / 2 else None
+
+
+def _solve(
+    problem: Problem, kinship: Kinship, unit: float, max_iterations: int | None, progress: Progress
+) -> Fit:
     split = Split(problem)
     start = first_guess(problem, split)
 
     attempts = []
-    for channel in _channels(problem, Graph(problem, kinship or Kinship()), split):
+    for channel in _channels(problem, Graph(problem, kinship), split):
         messages = channel.begin(start.belief, start.noise)
         first = Iterate.of(messages, first_prior(problem, start, messages.lesson))
         outcome = solver.run(channel, first, max_iterations, progress)
@@ -75,7 +95,7 @@ def solve(
             break
     else:
         outcome, channel = min(attempts, key=lambda attempt: attempt[0].iterate.held_out_error)
-    return _fit(problem, outcome, channel.name, unit, baseline)
+    return _fit(problem, outcome, channel.name, unit)
 
 
 def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[Any]]:
@@ -109,16 +129,12 @@ def _linear_terms(design: Design) -> Floats:
     return terms[:, varying]
 
 
-def _nothing(design: Design, signal: Floats, baseline: float) -> Fit:
+def _nothing(design: Design, signal: Floats) -> Fit:
     zeros = np.zeros(design.shape)
-    return Fit(
-        zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal + baseline
-    )
+    return Fit(zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal)
 
 
-def _fit(
-    problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float, baseline: float
-) -> Fit:
+def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float) -> Fit:
     belief, messages = outcome.iterate.belief, outcome.iterate.messages
     mean, variance, probability = (
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
@@ -134,7 +150,7 @@ def _fit(
         sd=unit * np.sqrt(variance),
         probability=np.minimum(probability, 1),
         noise_variance=(0 if outcome.exact else unit**2) * noise.variance,
-        predicted=baseline + unit * (problem.signal - residual),
+        predicted=unit * (problem.signal - residual),
         held_out_error=np.where(noise.sound > 0.5, 0, misfit) if outcome.exact else misfit,
         exact=outcome.exact,
         whole_numbers=outcome.whole_numbers,

@@ -46,6 +46,7 @@ def graph_features(edge: Floats, strength: Floats, kinship: Kinship, symmetric: 
         yield from _cells_on_both_sides(edge, heft, kinship)
     for pre, post in kinship.relatives:
         yield from _relatives(heft, pre, post, symmetric)
+    yield from kinship.covariates
 
 
 def _votes_of_like_cells(values: Floats) -> Floats:

@@ -55,6 +55,8 @@ class Model(ABC, Generic[M]):
     structure: Structure
     may_be_whole: bool = False
     """Whether the solver is to weigh whole-number weights against continuous ones."""
+    learn_every: int = 1
+    """Sweeps between steps of the prior."""
 
     @abstractmethod
     def sweep(self, current: Iterate[M], step: float) -> M:

@@ -1,4 +1,4 @@
-"""The noise of each trial: a floor, a part that grows as counts do, a relative part, and ruined trials."""
+"""The noise of each trial: a floor, parts that grow with the signal or come of unsure labels, and ruin."""
 
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -26,6 +26,8 @@ class Noise:
     """The least variance that arithmetic can resolve."""
     tolerance: float
     """An error within this could come of a few wrong weights, and is never put down to a ruined trial."""
+    label_doubt: Floats | None = None
+    """A guess at how unsure labels make the variance differ between trials."""
     updates: int = 0
 
     def learned(self, signal: Floats, error: Floats, uncertainty: Floats) -> "Noise":
@@ -35,7 +37,8 @@ class Noise:
         # The level comes from the other trials: a trial's own would let any signal pass as its noise.
         level = np.sqrt((signal - error) ** 2 + uncertainty)
         trust = sound / (2 * (total + _EVEN * np.median(total)) ** 2) * (1 + _EVEN) ** 2
-        wanted = _variance_curve(error**2 - uncertainty, trust, level)
+        causes = [level, level**2, *([] if self.label_doubt is None else [self.label_doubt])]
+        wanted = _variance_curve(error**2 - uncertainty, trust, causes)
         wanted = np.maximum(wanted, max(_LEAST_SHARE * wanted.mean(), self.floor))
         # How noise is spread over the trials must come to rest; its size must stay free to fall.
         size, shape = self.variance.mean(), self.variance / self.variance.mean()
@@ -54,16 +57,16 @@ def soundness(error: Floats, variance: Floats) -> Floats:
     return np.where(squares > 200, 0.0, ordinary / (ordinary + ruined))
 
 
-def _variance_curve(excess: Floats, weights: Floats, level: Floats) -> Floats:
-    """The best a + b·level + c·level² with no negative term, and with b and c only if the data ask."""
-    level = level / (level.mean() or 1.0)
-    terms = np.stack([np.ones_like(level), level, level**2])
+def _variance_curve(excess: Floats, weights: Floats, causes: list[Floats]) -> Floats:
+    """The best sum of one or two positive terms: a constant, or `causes`, which must earn their place."""
+    terms = np.stack([np.ones_like(excess), *(cause / (cause.mean() or 1.0) for cause in causes)])
+    each = range(len(terms))
     gram, right = (terms * weights) @ terms.T, terms @ (weights * excess)
-    best, best_gain = np.zeros(3), 0.0
-    for used in map(list, (*combinations(range(3), 1), *combinations(range(3), 2))):
+    best, best_gain = np.zeros(len(terms)), 0.0
+    for used in map(list, (*combinations(each, 1), *combinations(each, 2))):
         coefficients = np.linalg.lstsq(gram[np.ix_(used, used)], right[used])[0]
         gain = coefficients @ right[used] - (0 if used == [0] else _LEAST_GAIN * len(used) / 2)
         if coefficients.min() >= 0 and gain > best_gain:
-            best, best_gain = np.zeros(3), gain
+            best, best_gain = np.zeros(len(terms)), gain
             best[used] = coefficients
     return best @ terms

@@ -17,7 +17,7 @@ _RATE = 0.5  # the prior must move more slowly than the messages, or the two osc
 _ODDS_RIDGE, _TILT_RIDGE, _DENSITY_RIDGE = 4.0, 30.0, 0.5
 _LEAST_INFORMATION = 0.5
 _LOG_ODDS_RANGE = (-12.0, 5.0)
-_LEAST_PAIRS_FOR_FEATURES = 100
+_LEAST_PAIRS_FOR_FEATURES, _LEAST_EDGES_FOR_FEATURES = 100, 25
 
 
 class Structure(Protocol):
@@ -89,7 +89,7 @@ class Prior:
     def _features(self, evidence: Evidence, belief: Posterior, structure: Structure) -> Floats:
         """Features × pairs, standardised, the first being constant."""
         unknown = structure.unknown
-        if unknown.sum() < _LEAST_PAIRS_FOR_FEATURES:
+        if unknown.sum() < _LEAST_PAIRS_FOR_FEATURES or belief.counts.sum() < _LEAST_EDGES_FOR_FEATURES:
             return np.ones((1, len(unknown)), np.float32)
         # Beliefs under a flat prior: the full posterior would echo the prior, and confirm it.
         edges = belief.counts.sum()

@@ -18,7 +18,7 @@ class Problem:
     unknown: Mask
     """Other pairs are held at zero."""
     nuisance: Floats
-    """Trials × terms whose coefficients are of no interest, such as an offset."""
+    """Trials × terms whose coefficients are of no interest, such as each cell's output if `folded`."""
     times_labelled: int
     """The fewest trials that label any unknown pair."""
     signed: bool = False
@@ -26,6 +26,17 @@ class Problem:
     """Directions cannot be told apart, so the upper triangle holds the sum of both."""
     may_be_whole: bool = True
     """False if the signal is not in its own units."""
+    dose: bool = False
+    """Whether a label between 0 and 1 is a known strength, and not a probability."""
+
+    def label_doubt(self) -> Floats | None:
+        """Per trial, the variance that unsure labels would add if all weights were 1."""
+        pre, post = self.design.pre, self.design.post
+        if self.dose or max(pre.max(), post.max()) > 1:
+            return None
+        n_pre, n_post = pre.sum(1), post.sum(1)
+        doubt = (n_pre - np.vecdot(pre, pre)) * n_post**2 + (n_post - np.vecdot(post, post)) * n_pre**2
+        return np.asarray(doubt.clip(0), np.float64) if doubt.max() > 0 else None
 
     @cached_property
     def counted(self) -> bool:

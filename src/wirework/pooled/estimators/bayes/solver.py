@@ -24,6 +24,7 @@ _BLOWN_UP = 4.0  # held-out error, against the best so far
 # misstates its own precision, and favours continuous weights by a little.
 _LEAD_AT_REST, _LEAD_IN_MOTION = 6.0, 25.0
 _MOST_RECASTS = 3
+_BLURRED = 1.5  # sd of the evidence past which whole numbers cannot show
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: P
     while sweeps < (most_sweeps or _MOST_SWEEPS) and step >= _LEAST_STEP:
         progress("Sweep", sweeps, None)
         pace = 0.0 if sweeps <= _WARM_UP else min(1.0, (_FULL_PACE / sweeps) ** 2) * step / _FIRST_STEP
-        if racing and sweeps % 2 == 0:  # the evidence is doing the work, and the prior costs as much again
+        if (sweeps - _WARM_UP - 1) % max(model.learn_every, 1 + racing):  # racing evidence needs little help
             pace = 0.0
         before, following = current, _advance(model, current, step, pace)
         sweeps += 1
@@ -114,6 +115,8 @@ def _swinging(current: Iterate[Messages], before: Iterate[Messages], marked: Ite
 def _other_view(current: Iterate[Messages]) -> tuple[Prior, float]:
     """The prior that takes the other view on whole numbers, and its lead in log evidence."""
     evidence, prior = current.messages.lesson, current.prior
+    if np.median(evidence.precision) < _BLURRED**-2 and evidence.precision.max() < 1:
+        return prior, 0.0
     own = prior.refitted(evidence, prior.slab, 4)
     rival = prior.refitted(evidence, prior.slab.recast(), 12)
     return rival, rival.posterior(evidence).log_evidence() - own.posterior(evidence).log_evidence()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.noise import Noise, soundness
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, posterior
 from wirework.pooled.estimators.bayes.prior import Prior
@@ -15,7 +15,7 @@ from wirework.pooled.estimators.bayes.sums import Split
 
 _MEAN_OVER_MEDIAN = np.exp(0.5)  # of the first slab, a log-normal
 _WHOLE_MEDIANS = (0.7, 40.0)  # outside these, whole numbers are unlikely or make no difference
-_USUAL_DENSITY = 0.05  # where the search starts if the mean weight says nothing
+_USUAL_DENSITY = 0.05  # where the search starts if signs cancel in the mean weight
 _RESOLUTION = 1e-12  # least noise variance, against the signal's square, that float32 products allow
 
 
@@ -56,9 +56,11 @@ def first_guess(problem: Problem, split: Split) -> Start:
     profile = _profile(problem, split, level, shift[: split.n_sums])
     if not problem.signed:
         level = max(level, np.sqrt(variance / unknown.sum()))
-    strong_edge = variance / level if _mean_tells_density(problem) else np.sqrt(variance / _USUAL_DENSITY)
+    strong_edge = np.sqrt(variance / _USUAL_DENSITY) if problem.signed else variance / level
     floor = _RESOLUTION * power
-    noise = Noise(np.full(len(signal), max(1e-3 * left, floor)), sound, floor, tolerance=3 * strong_edge)
+    noise = Noise(
+        np.full(len(signal), max(1e-3 * left, floor)), sound, floor, 3 * strong_edge, problem.label_doubt()
+    )
     belief = Belief(np.float32(level) * profile, np.float32(variance) * profile, profile)
     return Start(belief, noise, profile, level, variance + level**2)
 
@@ -85,22 +87,17 @@ def _profile(problem: Problem, split: Split, level: float, sums_shift: Floats) -
     return profile.ravel()
 
 
-def _mean_tells_density(problem: Problem) -> bool:
-    """Not if signs cancel, nor if an offset hides the mean."""
-    return not problem.signed and (problem.folded or not problem.nuisance.shape[1])
-
-
 def first_prior(problem: Problem, start: Start, evidence: Evidence) -> Prior:
     """Choose the scale of the weights. Their mean or mean square is known, so the larger, the fewer."""
-    unknown, by_mean = problem.unknown.ravel(), _mean_tells_density(problem)
+    unknown, by_mean = problem.unknown.ravel(), not problem.signed
     clearly_seen = np.abs(evidence.value[evidence.precision * start.mean_square > 1])
     largest = max(3 * np.sqrt(start.mean_square * unknown.sum()), 1.5 * float(clearly_seen.max(initial=0)))
 
-    def prior(typical: float, whole: bool) -> tuple[Slab, Floats]:
+    def prior(typical: float, whole: bool, pairs: Mask | slice) -> tuple[Slab, Floats]:
         slab = Slab.around(typical, largest, whole=whole, signed=problem.signed)
         density = start.mean_weight / slab.moment(1) if by_mean else start.mean_square / slab.moment(2)
-        chance = np.clip(density * start.profile, 1e-5, 0.7)
-        return slab, np.where(unknown, np.log(chance / (1 - chance)), IMPOSSIBLE).astype(np.float32)
+        chance = np.clip(density * start.profile[pairs], 1e-5, 0.7)
+        return slab, np.where(unknown[pairs], np.log(chance / (1 - chance)), IMPOSSIBLE).astype(np.float32)
 
     if by_mean:  # noise can only have made this guess too large
         guess, doublings = start.mean_square / start.mean_weight / _MEAN_OVER_MEDIAN**3, np.arange(-4.0, 2)
@@ -109,10 +106,16 @@ def first_prior(problem: Problem, start: Start, evidence: Evidence) -> Prior:
             np.sqrt(start.mean_square / _USUAL_DENSITY) / _MEAN_OVER_MEDIAN**2,
             np.arange(-2.0, 3),
         )
-    fits = [posterior(evidence, *prior(guess * 2.0**n, False)).log_evidence() - n**2 / 2 for n in doublings]
+    seen = Evidence(evidence.value[unknown], evidence.precision[unknown])
+    fits = [
+        posterior(seen, *prior(guess * 2.0**n, False, unknown)).log_evidence() - n**2 / 2 for n in doublings
+    ]
     typical = float(guess * 2 ** np.average(doublings, weights=np.exp(np.subtract(fits, max(fits)))))
 
     # Through noise, counts of synapses are the likelier view until the evidence says otherwise.
     likely_counts = problem.counted or (problem.may_be_whole and by_mean and typical > _WHOLE_MEDIANS[0])
     whole = likely_counts and typical < _WHOLE_MEDIANS[1]
-    return Prior(*prior(max(typical, 0.5) if whole else typical, whole), np.zeros(len(unknown), np.float32))
+    return Prior(
+        *prior(max(typical, 0.5) if whole else typical, whole, slice(None)),
+        np.zeros(len(unknown), np.float32),
+    )

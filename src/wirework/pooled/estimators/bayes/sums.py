@@ -17,6 +17,7 @@ from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.estimators.bayes.row_loops import subtract_and_project
 from wirework.pooled.threads import in_parts
 
+_FEW_TRIALS = 0.5  # per term; with fewer, the trials × trials system is the cheaper one
 _STALE = 0.1  # root mean square change of the trials' weights past which their Gram matrix is redone
 
 
@@ -77,6 +78,10 @@ class Split:
         each one's prior variance that the trials remove.
         """
         scale = np.sqrt(variances)
+        if len(residual) < _FEW_TRIALS * len(scale):
+            return self._regress_by_trials(
+                residual if means is None else residual - self.terms @ means, weights, scale
+            )
         system = self._relative_gram(weights) * (weights.mean() * scale)
         system *= scale[:, None]
         # The Gram matrix has float32's rounding, which must not make it indefinite.
@@ -90,6 +95,18 @@ class Split:
             shift += step
             pull = subtract_and_project(self.terms, step, residual, weights)
         return shift, residual, 1 - np.einsum("ij,ij->j", inverse, inverse)
+
+    def _regress_by_trials(
+        self, residual: Floats, weights: Floats, scale: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        roots = np.sqrt(weights)
+        table = self.terms * scale * roots[:, None]
+        system = table @ table.T
+        np.einsum("ii->i", system)[:] += 1 + 1e-12 * system.diagonal()
+        inverse = inverse_root(system)
+        white = inverse @ table
+        shift = scale * ((inverse @ (roots * residual)) @ white)
+        return shift, residual - self.terms @ shift, np.einsum("kt,kt->t", white, white)
 
     def _relative_gram(self, weights: Floats) -> Floats:
         relative = weights / weights.mean()

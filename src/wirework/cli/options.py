@@ -1,0 +1,22 @@
+"""Options that several commands spell alike."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+OTHER_EXPERIMENTS = "Simulate other experiments"
+
+ExperimentOutput = Annotated[
+    Path, typer.Option("--output", "-o", metavar="EXPERIMENT", help="The folder or .xlsx workbook to write.")
+]
+Animals = Annotated[int, typer.Option(metavar="K", help="How many animals.")]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same experiment.")]
+Rate = Annotated[float, typer.Option(help="The share of cells that carry each half of the marker.")]
+Variability = Annotated[
+    float, typer.Option(help="From 0 (all animals alike) to 1 (each weight is a Poisson count).")
+]
+RelativeNoise = Annotated[
+    float, typer.Option("--relative-noise", "--noise", help="Noise sd as a share of the signal: 0.03 is 3%.")
+]
+AdditiveNoise = Annotated[float, typer.Option(help="Noise sd in the signal's own units.")]

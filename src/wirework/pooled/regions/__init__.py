@@ -1,0 +1,1 @@
+"""Puncta are counted per part of the body."""

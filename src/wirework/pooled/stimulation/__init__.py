@@ -1,0 +1,1 @@
+"""Groups of cells are excited while one or many are recorded."""
