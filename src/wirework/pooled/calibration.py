@@ -149,9 +149,9 @@ def _ranked(true: Floats, rising: Floats) -> list[_Interpolator]:
 
     A spline suits a smooth curve, and straight lines one with corners or noise.
     """
-    from scipy.interpolate import CubicSpline, PchipInterpolator
+    from scipy.interpolate import CubicSpline, PchipInterpolator, make_interp_spline
 
-    ways: list[_Interpolator] = [PchipInterpolator, lambda x, y: partial(np.interp, xp=x, fp=y), CubicSpline]
+    ways: list[_Interpolator] = [PchipInterpolator, partial(make_interp_spline, k=1), CubicSpline]
     if len(true) < _ENOUGH_TO_CHOOSE:
         return ways
     known, held_out = np.s_[::2], np.s_[1:-1:2]

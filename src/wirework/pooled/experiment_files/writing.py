@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 
 from wirework.formats.output import StrPath, new_file, new_folder
 from wirework.formats.tables.writing import save, save_workbook
-from wirework.pooled.arrays import Floats
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.experiment_files.layouts import TABLES
+from wirework.pooled.experiment_files.one_sided import by_trial
 from wirework.pooled.kinds import SpecialExperiment, part_of
 
 
@@ -25,10 +24,10 @@ def write_experiment(
 
 
 def tables_of(experiment: Experiment) -> dict[str, pa.Table]:
-    tables = {"pre": _table(experiment, experiment.pre_cells, experiment.pre)}
+    tables = {"pre": by_trial(experiment.trials, experiment.pre_cells, experiment.pre)}
     if experiment.post is not None:
-        tables["post"] = _table(experiment, experiment.post_cells, experiment.post)
-    tables["signal"] = _table(experiment, experiment.signal_columns, experiment.recorded)
+        tables["post"] = by_trial(experiment.trials, experiment.post_cells, experiment.post)
+    tables["signal"] = by_trial(experiment.trials, experiment.signal_columns, experiment.recorded)
     if (calibration := experiment.calibration) is not None:
         tables["calibration"] = pa.table({"true": calibration.true, "measured": calibration.measured})
     return tables
@@ -43,11 +42,3 @@ def write_tables(tables: Mapping[str, pa.Table], path: StrPath, *, force: bool) 
     with new_folder(path, force=force, stale=[f"{name}.csv" for name in TABLES]) as folder:
         for name, table in tables.items():
             save(table, folder / f"{name}.csv")
-
-
-def _table(experiment: Experiment, names: tuple[str, ...], values: Floats) -> pa.Table:
-    # Integers are turned into text several times faster than floats.
-    labels = bool(((values == 0) | (values == 1)).all())
-    columns = np.ascontiguousarray((values.astype(np.uint8) if labels else values).T)
-    arrays = [pa.array(column, from_pandas=True) for column in columns]
-    return pa.table([pa.array(experiment.trials, pa.string()), *arrays], names=["trial", *names])

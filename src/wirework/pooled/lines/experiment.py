@@ -48,7 +48,7 @@ class LineExperiment(SpecialExperiment):
         patterns = min(len(self.cells), 2 ** len(self.lines))
         work = f"Grouping {len(self.cells):,} cells over {len(self.trials):,} trials"
         require_memory(24.0 * len(self.trials) * patterns, work, "Use fewer cells, or a larger machine.")
-        measured = np.isfinite(by_line.signal).any(axis=1)
+        measured = np.isfinite(by_line.signal).sum(axis=1) > 0
         if not all(labels[measured].any() for labels in self._reach()):
             raise WireworkError(
                 "No trial with a signal labels a cell as pre, or none does as post. Mark with 1 the lines "

@@ -7,7 +7,7 @@ import numpy as np
 
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.lines.experiment import LineExperiment
-from wirework.pooled.lines.solver import SAMPLED, LineSolver
+from wirework.pooled.lines.solver import EXACT, SAMPLED, LineSolver
 from wirework.pooled.methods import Solver
 from wirework.pooled.reconstruction import reconstruct_sums
 from wirework.progress import Progress
@@ -35,13 +35,15 @@ def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) 
         if second.converged:
             estimate = replace(second, seconds=estimate.seconds + second.seconds)
             notes.append(_FELL_BACK)
-    if not estimate.exact:
-        notes += _undecided(experiment)
-        if estimate.settings.get("solver") in _ASSUME_UNALIKE_TRIALS:
-            estimate = replace(estimate, expected_r2=None)
-            notes.append(_OVERCONFIDENT)
-    own = estimate.warnings
-    if estimate.settings.get("solver") == SAMPLED:
+    route, own = estimate.settings.get("solver", EXACT), estimate.warnings
+    # The other routes count trials to call an answer exact, and repeats of a combination add nothing.
+    if not (estimate.exact and route == EXACT) and (undecided := list(_undecided(experiment))):
+        estimate = replace(estimate, exact=False)
+        notes += undecided
+    if not estimate.exact and route in _ASSUME_UNALIKE_TRIALS:
+        estimate = replace(estimate, expected_r2=None)
+        notes.append(_OVERCONFIDENT)
+    if route == SAMPLED:
         # A few solutions understate the error, and more of the same trials would not help.
         estimate = replace(estimate, expected_r2=None)
         own = tuple(note for note in own if not note.startswith("Too few trials, or too much noise"))
