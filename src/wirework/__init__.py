@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from wirework.demonstration import demo
     from wirework.formats import read_connectome, write_connectome
     from wirework.pooled.classes.simulation import simulate_classes
+    from wirework.pooled.colours import ColourExperiment, simulate_colours
     from wirework.pooled.estimate import Estimate
     from wirework.pooled.experiment import Experiment
     from wirework.pooled.experiment_files import read_experiment, write_experiment
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from wirework.report.result_folder import write_result
 
 _HOMES = {
+    "ColourExperiment": "pooled.colours",
     "Connectome": "connectome",
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
@@ -48,6 +50,7 @@ _HOMES = {
     "score": "connectome.scores",
     "simulate": "pooled.simulation",
     "simulate_classes": "pooled.classes.simulation",
+    "simulate_colours": "pooled.colours",
     "simulate_lines": "pooled.lines.simulation",
     "simulate_projection": "pooled.projection",
     "simulate_tracer": "pooled.tracer",
@@ -60,6 +63,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "ColourExperiment",
     "Connectome",
     "Estimate",
     "Experiment",
@@ -79,6 +83,7 @@ __all__ = [
     "score",
     "simulate",
     "simulate_classes",
+    "simulate_colours",
     "simulate_lines",
     "simulate_projection",
     "simulate_regions",

@@ -8,7 +8,17 @@ from typing import Annotated
 import typer
 
 from wirework._version import __version__
-from wirework.cli import connectomes, groups, pooled, projection, regions, saturation, stimulation, tracer
+from wirework.cli import (
+    colours,
+    connectomes,
+    groups,
+    pooled,
+    projection,
+    regions,
+    saturation,
+    stimulation,
+    tracer,
+)
 from wirework.cli.console import plain_failures
 
 app = typer.Typer(
@@ -22,6 +32,7 @@ app.add_typer(connectomes.commands)
 app.add_typer(regions.commands)
 app.add_typer(stimulation.commands)
 app.add_typer(groups.commands)
+app.add_typer(colours.commands)
 app.add_typer(saturation.commands)
 app.add_typer(tracer.commands)
 app.add_typer(projection.commands)

@@ -1,14 +1,23 @@
 """The result of a reconstruction."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from wirework.connectome import Connectome
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Indices
 
 LEAST_PROBABILITY = 0.01
+
+PerPair: TypeAlias = Floats | sparse.csr_array
+"""Pre cells × post cells."""
+
+
+def values_at(values: PerPair, rows: Indices, columns: Indices) -> Floats:
+    return np.asarray(values[rows, columns]).ravel() if len(rows) else np.zeros(0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -16,14 +25,15 @@ class Estimate:
     """A reconstructed wiring diagram, and how far to trust it.
 
     `weights`, `sd` and `probability` are pre cells × post cells; the last two are None for methods
-    without a posterior. `predicted` and `misfit` have the shape of the experiment's signal.
+    without a posterior. Colour codes give SciPy sparse arrays, and other experiments dense ones.
+    `predicted` and `misfit` have the shape of the experiment's signal, or a value per row of its puncta.
     """
 
     pre_cells: tuple[str, ...]
     post_cells: tuple[str, ...]
-    weights: Floats
-    sd: Floats | None
-    probability: Floats | None
+    weights: PerPair
+    sd: PerPair | None
+    probability: PerPair | None
     predicted: Floats
     misfit: Floats
     """Measured less predicted signal, in standard deviations; NaN where the signal is missing."""
@@ -48,16 +58,16 @@ class Estimate:
     def edges(self) -> pd.DataFrame:
         """`pre, post, weight, sd, probability`, strongest first, without pairs of probability under 0.01."""
         listed = self.weights != 0 if self.probability is None else self.probability >= LEAST_PROBABILITY
-        rows, columns = np.nonzero(listed)
-        order = np.argsort(-np.abs(self.weights[listed]), kind="stable")
+        rows, columns = listed.nonzero()
+        order = np.argsort(-np.abs(values_at(self.weights, rows, columns)), kind="stable")
         pairs = rows[order], columns[order]
         return pd.DataFrame(
             {
                 "pre": np.array(self.pre_cells, object)[pairs[0]],
                 "post": np.array(self.post_cells, object)[pairs[1]],
-                "weight": self.weights[pairs],
-                "sd": np.nan if self.sd is None else self.sd[pairs],
-                "probability": np.nan if self.probability is None else self.probability[pairs],
+                "weight": values_at(self.weights, *pairs),
+                "sd": np.nan if self.sd is None else values_at(self.sd, *pairs),
+                "probability": np.nan if self.probability is None else values_at(self.probability, *pairs),
             }
         )
 

@@ -1,38 +1,42 @@
 """Weights packed for the page's matrix and table, which `static/pairs.js` unpacks."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.arrays import Mask
+from wirework.pooled.estimate import PerPair, values_at
 from wirework.report.page import Section
 
 MOST_PAIRS = 250_000  # keeps the page under about 10 MB
+MOST_PLACES = 2**32
+"""The page numbers the squares of the matrix in 32 bits."""
 
 
 def pack_pairs(
-    pre_cells: Sequence[str], post_cells: Sequence[str], listed: Mask, columns: dict[str, Floats]
+    pre_cells: Sequence[str], post_cells: Sequence[str], listed: Mask, columns: Mapping[str, PerPair]
 ) -> dict[str, object]:
-    """The `listed` pairs' values in each of `columns`, which are pre × post; strongest `weight` first."""
-    places = np.flatnonzero(listed)
-    strength = np.abs(columns["weight"].ravel()[places])
+    """The `listed` pairs' values in each of `columns`, which may be sparse; strongest `weight` first."""
+    pre, post = listed.nonzero()
+    places = pre.astype(np.int64) * len(post_cells) + post
+    strength = np.abs(values_at(columns["weight"], pre, post))
     order = np.argsort(-strength, kind="stable")
     if len(places) > MOST_PAIRS and "truth" in columns:
         # A true connection that was missed must not be the first to go.
-        kept = np.lexsort((-strength, columns["truth"].ravel()[places] == 0))[:MOST_PAIRS]
+        kept = np.lexsort((-strength, values_at(columns["truth"], pre, post) == 0))[:MOST_PAIRS]
         order = order[np.isin(order, kept)]
-    places = places[order[:MOST_PAIRS]]
+    places, pre, post = (values[order[:MOST_PAIRS]] for values in (places, pre, post))
     return {
         "preCells": list(pre_cells),
         "postCells": list(post_cells),
         "places": _packed(places, "<u4"),
-        "columns": {name: _packed(values.ravel()[places], "<f4") for name, values in columns.items()},
+        "columns": {name: _packed(values_at(values, pre, post), "<f4") for name, values in columns.items()},
     }
 
 
-def pair_sections(listed: Mask, columns: dict[str, Floats], *, directed: bool) -> list[Section]:
+def pair_sections(listed: Mask, columns: Mapping[str, PerPair], *, directed: bool) -> list[Section]:
     """The matrix and the table of the same pairs."""
     content = {
         "shape": listed.shape,

@@ -1,19 +1,21 @@
 """The estimate beside a known wiring diagram."""
 
 from matplotlib.axes import Axes
+from scipy import sparse
 
 from wirework.connectome import Connectome
 from wirework.connectome.scores import score
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.estimate import Estimate
+from wirework.pooled.arrays import Mask
+from wirework.pooled.estimate import Estimate, PerPair, values_at
 from wirework.report import plots
 from wirework.report.page import Section
 from wirework.report.wording import number, share
 
 
-def true_weights(estimate: Estimate, truth: Connectome) -> Floats:
-    """What a perfect estimate would hold."""
-    return _knowable(truth, estimate).matrix(estimate.pre_cells, estimate.post_cells)
+def true_weights(estimate: Estimate, truth: Connectome) -> PerPair:
+    """What a perfect estimate would hold, as sparse as `estimate` is."""
+    weights = _knowable(truth, estimate).to_scipy(estimate.pre_cells, estimate.post_cells)
+    return weights if sparse.issparse(estimate.weights) else weights.toarray()
 
 
 def truth_section(estimate: Estimate, truth: Connectome, listed: Mask) -> Section:
@@ -26,7 +28,7 @@ def truth_section(estimate: Estimate, truth: Connectome, listed: Mask) -> Sectio
     )
 
     def agreement(axes: Axes) -> None:
-        plots.dots(axes, true[listed], estimate.weights[listed])
+        plots.dots(axes, *(values_at(weights, *listed.nonzero()) for weights in (true, estimate.weights)))
         plots.equality_line(axes)
 
     content = {
