@@ -1,37 +1,38 @@
 """The command that simulates projection maps."""
 
 import re
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wirework.cli.connectomes import Sheet
 from wirework.cli.console import Force
+from wirework.cli.options import (
+    OTHER_EXPERIMENTS,
+    AdditiveNoise,
+    Animals,
+    ExperimentOutput,
+    RelativeNoise,
+    Seed,
+)
 
 commands = typer.Typer()
 
 _DRAWN = "Arbors to draw, without CONNECTOME"
 
 
-@commands.command("simulate-projection", rich_help_panel="Simulate other experiments")
+@commands.command("simulate-projection", rich_help_panel=OTHER_EXPERIMENTS)
 def simulate_projection(
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="EXPERIMENT", help="The folder or .xlsx workbook to write."),
-    ],
-    animals: Annotated[int, typer.Option(metavar="K", help="How many animals.")],
+    output: ExperimentOutput,
+    animals: Animals,
     connectome: Annotated[
         str | None,
         typer.Argument(help="A connectome file, or varshney2011, whose post cells stand for voxels."),
     ] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same experiment.")] = 0,
+    seed: Seed = 0,
     rate: Annotated[float, typer.Option(help="The share of cells that are labelled.")] = 0.1,
-    relative_noise: Annotated[
-        float,
-        typer.Option("--relative-noise", "--noise", help="Noise sd as a share of the signal: 0.05 is 5%."),
-    ] = 0.0,
-    additive_noise: Annotated[float, typer.Option(help="Noise sd in the signal's own units.")] = 0.0,
+    relative_noise: RelativeNoise = 0.0,
+    additive_noise: AdditiveNoise = 0.0,
     background: Annotated[float, typer.Option(help="Added to every voxel, before the noise.")] = 0.0,
     cells: Annotated[int | None, typer.Option(help="How many. Default 200.", rich_help_panel=_DRAWN)] = None,
     shape: Annotated[
@@ -58,7 +59,6 @@ def simulate_projection(
 
     from wirework.connectome import Connectome
     from wirework.formats import read_connectome, write_connectome
-    from wirework.formats.output import new_folder
     from wirework.pooled import projection
     from wirework.pooled.arrays import Floats
     from wirework.pooled.projection import files
@@ -86,7 +86,7 @@ def simulate_projection(
         truth = Connectome.from_matrix(
             maps.reshape(len(maps), -1), experiment.pre_cells, experiment.post_cells
         )
-        with new_folder(output, force=force, stale=files.stale_in(output)) as folder:
+        with files.experiment_folder(output, force=force) as folder:
             files.write(experiment, folder)
             write_connectome(truth, folder / "truth" / "edges.csv")
     size = f"{len(experiment.pre_cells):,} cells in {len(experiment.post_cells):,} voxels"

@@ -1,13 +1,18 @@
 """The command that simulates a tracer virus."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from wirework.cli.connectomes import EdgeKind, Sheet
 from wirework.cli.console import Force
+from wirework.cli.options import (
+    OTHER_EXPERIMENTS,
+    Animals,
+    ExperimentOutput,
+    Seed,
+)
 
 commands = typer.Typer()
 
@@ -17,15 +22,12 @@ class Direction(StrEnum):
     anterograde = "anterograde"
 
 
-@commands.command("simulate-tracer", rich_help_panel="Simulate other experiments")
+@commands.command("simulate-tracer", rich_help_panel=OTHER_EXPERIMENTS)
 def simulate_tracer(
     connectome: Annotated[str, typer.Argument(help="A connectome file, or varshney2011.")],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="EXPERIMENT", help="The folder or .xlsx workbook to write."),
-    ],
-    animals: Annotated[int, typer.Option(metavar="K", help="How many animals.")],
-    seed: Annotated[int, typer.Option(help="The same seed gives the same experiment.")] = 0,
+    output: ExperimentOutput,
+    animals: Animals,
+    seed: Seed = 0,
     rate: Annotated[float, typer.Option(help="The share of cells that are starters.")] = 0.03,
     direction: Annotated[
         Direction, typer.Option(help="retrograde: from a starter to the cells that synapse onto it.")

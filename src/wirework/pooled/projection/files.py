@@ -1,43 +1,38 @@
 """A projection experiment's files: pre, and either a table of voxels or a folder of images."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
 
 from wirework.errors import WireworkError
 from wirework.formats.output import StrPath, new_folder
+from wirework.formats.tables.labelled import Labelled
 from wirework.formats.tables.writing import save
+from wirework.pooled.arrays import Floats
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment_files.layouts import TABLES
 from wirework.pooled.experiment_files.one_sided import by_trial
-from wirework.pooled.experiment_files.sources import pick, sources_in
+from wirework.pooled.experiment_files.sources import Source, pick, require, sources_in, table_key
 from wirework.pooled.experiment_files.trial_tables import read_labels, read_signal, rows_matching, trial_table
 from wirework.pooled.experiment_files.writing import write_tables
 from wirework.pooled.projection import images
 from wirework.pooled.projection.experiment import ProjectionExperiment
+from wirework.pooled.projection.wide_table import read_plain
 from wirework.progress import Progress
-
-_TABLES = "pre", "post", "signal"
-_NEEDS = (
-    "Projection maps need the table pre, no post, and either the table signal with a column per voxel "
-    "or the images signal/<trial>.tif."
-)
 
 
 def read(path: Path, progress: Progress) -> ProjectionExperiment:
-    sources = sources_in(path, _TABLES)
-    pre, post, signal = (pick(sources, table, path) for table in _TABLES)
-    has_images = bool(images.tiffs_in(path / "signal"))
-    if post or not pre or has_images == bool(signal):
-        found = [source.name for source in sources[:8]]
-        if (path / "signal").is_dir():
-            found.append("images in signal/" if has_images else "no TIFF in signal/")
-        raise WireworkError(f"{path} has {', '.join(found) or 'no table'}. {_NEEDS}")
-    labels = read_labels(pre.read())
-    if signal:
+    sources = sources_in(path, TABLES)
+    labels = read_labels(require(sources, "pre", path).read())
+    if signal := pick(sources, "signal", path):
         progress("Reading the voxels", 0, None)
-        table = read_signal(*trial_table(signal.read()))
-        values, voxels = table.values[rows_matching(labels, table)], table.column_names
+        values, voxels = read_plain(path / signal.name, labels.row_names) or _read_table(signal, labels)
     else:
-        values, voxels = images.read_images(path / "signal", labels.row_names, progress), None
+        folders = (entry for entry in sorted(path.iterdir()) if table_key(entry.name) == "signal")
+        values, voxels = images.read_images(next(folders, path / "signal"), labels.row_names, progress), None
     return ProjectionExperiment(
         pre=labels.values,
         signal=values,
@@ -45,6 +40,14 @@ def read(path: Path, progress: Progress) -> ProjectionExperiment:
         voxels=voxels,
         trials=labels.row_names,
     )
+
+
+def _read_table(signal: Source, labels: Labelled[np.float32]) -> tuple[Floats, list[str]]:
+    table = read_signal(*trial_table(signal.read()))
+    values, voxels = table.values[rows_matching(labels, table)], table.column_names
+    del table
+    pa.default_memory_pool().release_unused()  # the solve needs the room that the fields' text took
+    return values, voxels
 
 
 def write(experiment: ProjectionExperiment, path: StrPath, *, force: bool = False) -> None:
@@ -57,7 +60,7 @@ def write(experiment: ProjectionExperiment, path: StrPath, *, force: bool = Fals
             raise WireworkError(f"{path}: a workbook cannot hold images. Give the name of a folder.")
         write_tables(tables, path, force=force)
         return
-    with new_folder(path, force=force, stale=stale_in(path)) as folder:
+    with experiment_folder(path, force=force) as folder:
         for name, table in tables.items():
             save(table, folder / f"{name}.csv")
         if shape:
@@ -66,10 +69,16 @@ def write(experiment: ProjectionExperiment, path: StrPath, *, force: bool = Fals
                 images.write_image(folder / "signal" / images.file_name(trial), voxels.reshape(shape))
 
 
-def stale_in(path: StrPath) -> list[str]:
-    """What an earlier experiment in this folder would mix into a new one."""
-    earlier = (f"signal/{file.name}" for file in images.tiffs_in(Path(path).expanduser() / "signal"))
-    return [*(f"{name}.csv" for name in TABLES), "truth/edges.csv", *earlier]
+@contextmanager
+def experiment_folder(path: StrPath, *, force: bool) -> Iterator[Path]:
+    """A `new_folder` in which nothing is left of an earlier experiment."""
+    pictures = Path(path).expanduser() / "signal"
+    earlier = [f"signal/{file.name}" for file in images.tiffs_in(pictures)]
+    stale = [*(f"{name}.csv" for name in TABLES), "truth/edges.csv", *earlier]
+    with new_folder(path, force=force, stale=stale) as folder:
+        yield folder
+    with suppress(OSError):
+        pictures.rmdir()  # only if it is now empty
 
 
 def write_extras(estimate: Estimate, experiment: ProjectionExperiment, folder: Path) -> None:

@@ -9,7 +9,7 @@ from wirework.pooled.arrays import Floats, Mask
 
 _LEAST_VARIANCE = 1e-5  # in typical weights, squared
 _LEAST_RELATIVE = 1e-12  # what single precision can hold of a bright background
-_WILD = 25.0  # squared standard errors, past which a speck of dirt would set the noise
+SPECK = 25.0  # squared standard errors past which a value is taken for dirt or a hot pixel
 _LEAST_VOXELS = 200  # with fewer, a trial's gain and offset could pass for its cells
 _GAIN_RANGE = 0.1, 10.0
 
@@ -53,12 +53,14 @@ class Imaging:
         rate: float,
     ) -> "Imaging":
         """A step of the share `rate` toward what the corrected signal's residuals show."""
-        variance, free = self.variance(level, background), measured * np.clip(1 - leverage, 0, 1)
-        squares = np.minimum(residual**2, _WILD * variance)
+        variance = self.variance(level, background)
+        squares = np.minimum(residual**2, SPECK * variance)
         basis = np.stack([np.ones_like(level), np.abs(level), level**2, (level - background) ** 2])
-        basis = (basis * (free / variance)).reshape(len(basis), -1)
+        basis = (basis * (measured / variance)).reshape(len(basis), -1)
         scales = np.sqrt(np.vecdot(basis, basis)) + 1e-30
-        wanted = nnls((basis / scales[:, None]).T, (measured * squares / variance).ravel())[0] / scales
+        # The share of a value's noise that the fit took up is presumed to be as expected.
+        ratios = measured * (squares / variance + np.clip(leverage, 0, 1))
+        wanted = nnls((basis / scales[:, None]).T, ratios.ravel())[0] / scales
         terms = self.terms + rate * (wanted - self.terms)
         if len(level) < _LEAST_VOXELS:
             return replace(self, terms=terms)

@@ -10,7 +10,7 @@ from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.estimators.bayes.problem import Evidence
 from wirework.pooled.estimators.bayes.slab import Slab
 from wirework.pooled.estimators.bayes.solver import run
-from wirework.pooled.projection.imaging import Imaging
+from wirework.pooled.projection.imaging import SPECK, Imaging
 from wirework.pooled.projection.model import Sample
 from wirework.pooled.projection.voxels import Fitter
 from wirework.progress import Progress
@@ -31,9 +31,14 @@ class Lesson:
     slab: Slab
     coefficients: Floats
     """Of the log odds and of the tilt, on a constant and the covariates."""
-    held_out_r2: float
+    held_out_r2: float | None
+    """None if no trial can be spared."""
     sweeps: int
     converged: bool
+
+    @property
+    def shortfall(self) -> float:
+        return 0.0 if self.held_out_r2 is None else 1 - self.held_out_r2
 
     def prior(self, covariates: Sequence[Floats], n_weights: int) -> Prior:
         log_odds, tilt = self.coefficients @ _table(covariates, n_weights)
@@ -52,9 +57,11 @@ def sample_of(variances: Floats, n_cells: int, rng: np.random.Generator) -> Indi
 
 def first_lesson(fitter: Fitter, signal: Floats, largest: float) -> Lesson:
     """A rough fit, which shows where among the weights the slab's ladder should stand."""
-    imaging = Imaging.first(_FIRST_NOISE * float(np.nanvar(signal, axis=1).mean()), fitter.n_trials)
+    imaging = Imaging.first(_FIRST_NOISE * min(float(np.nanvar(signal, axis=1).mean()), 1.0), fitter.n_trials)
     coefficients = np.array([[_FIRST_LOG_ODDS], [0]], np.float32)
-    rough = Lesson(imaging, Slab.around(0.5, largest, whole=False, signed=False), coefficients, 0.0, 0, False)
+    rough = Lesson(
+        imaging, Slab.around(0.5, largest, whole=False, signed=False), coefficients, None, 0, False
+    )
     fit = fitter.fit(signal, imaging, rough.prior([], len(signal) * fitter.n_cells))
     found = fit.evidence.value[fit.present.ravel()]
     typical = max(float(np.median(found)), 0.01) if len(found) else 0.5
@@ -100,17 +107,25 @@ def _table(covariates: Sequence[Floats], n_weights: int) -> Floats:
 
 def _held_out_r2(
     fitter: Fitter, signal: Floats, imaging: Imaging, prior: Prior, rng: np.random.Generator
-) -> float:
+) -> float | None:
     """The share of the arbors' variance that is predicted in trials kept from the fit.
 
     Under random labels it is also the share of the weights' variance, and unlike the posterior it
     does not take for granted that the search found the right cells.
     """
+    # A cell's only trial cannot be predicted, yet with a trial per cell it settles that cell.
+    only = fitter.labels[:, np.count_nonzero(fitter.labels, axis=0) == 1].any(1)
+    spare = ~only | (fitter.n_trials < fitter.n_cells)
     chosen = np.arange(fitter.n_trials) < max(_HELD_OUT * fitter.n_trials, 1)
-    hidden = rng.permuted(np.broadcast_to(chosen, signal.shape), axis=1)
+    hidden = rng.permuted(np.broadcast_to(chosen, signal.shape), axis=1) & spare
+    if not (judged := hidden & np.isfinite(signal)).any():
+        return None
     fit = fitter.fit(np.where(hidden, np.nan, signal), imaging, prior)
-    corrected, judged = imaging.corrected(signal), hidden & np.isfinite(signal)
-    noise = imaging.variance(fit.level, fit.background)[judged].sum()
-    missed = np.sum((corrected - fit.level)[judged] ** 2) - noise
-    varied = np.sum((corrected - np.nanmean(corrected, axis=1, keepdims=True))[judged] ** 2) - noise
+    noise = imaging.variance(fit.level, fit.background)[judged]
+    # One hot pixel must not outweigh all else.
+    most = np.max((fit.level - fit.background) ** 2) + SPECK * noise
+    missed, varied = (
+        np.sum(np.minimum((imaging.corrected(signal) - guess)[judged] ** 2, most) - noise)
+        for guess in (fit.level, fit.level.mean(1, keepdims=True))
+    )
     return float(np.clip(1 - missed / varied, 0, 1)) if varied > 0 else 0.0

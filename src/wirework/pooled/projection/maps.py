@@ -62,11 +62,11 @@ def solve(
     maps = Maps(unit, *posterior, *np.empty((2, *signal.shape)), *np.empty((2, n_voxels)))
     _fill(maps, fitter, signal, lesson, None, progress)
     for _ in range(_MOST_REFINEMENTS):
-        if min(lesson.held_out_r2, maps.expected_r2()) > _GOOD_ENOUGH:
+        if min(1 - lesson.shortfall, maps.expected_r2()) > _GOOD_ENOUGH:
             break
         surroundings = Surroundings(maps.weights, maps.probability, shape)
         refined = teach(surroundings.features(chosen), plain)
-        if 1 - refined.held_out_r2 >= 0.95 * (1 - lesson.held_out_r2):
+        if refined.shortfall >= 0.95 * lesson.shortfall:
             break
         lesson = refined
         _fill(maps, fitter, signal, lesson, surroundings, progress)

@@ -1,7 +1,7 @@
 """A sample of the voxels as evidence for the shared solver, which learns the prior from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.model import Iterate, Messages, Model
 from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.projection.imaging import Imaging
-from wirework.pooled.projection.voxels import Fitter, VoxelFit
+from wirework.pooled.projection.voxels import Fitter, VoxelFit, replicated
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,12 @@ class Sample(Model[SampleFit]):
         )
         held = fit.evidence.value.reshape(fit.present.shape) * fit.present
         learned = learned.absorbing(self._fitter.labels @ np.quantile(held, 0.25, axis=0))
+        if (
+            fit.present.mean() > 0.5
+        ):  # with most cells everywhere, no voxel shows a trial's own gain or offset
+            learned = replace(Imaging.first(0, self._fitter.n_trials), terms=learned.terms)
+        if not replicated(self._fitter.labels):
+            learned = replace(learned, terms=learned.terms * [1, 0, 0, 0])
         left_out = residual / np.maximum(1 - fit.leverage, 0.05)
         error = float(np.mean(left_out**2 + imaging.variance(fit.level, fit.background)))
         return SampleFit(fit.evidence, fit.evidence, fit, learned, error)

@@ -15,6 +15,7 @@ from wirework.pooled.one_sided import of_cells, require_default_method
 from wirework.pooled.projection.experiment import ProjectionExperiment
 from wirework.pooled.projection.learning import LEAST_SAMPLE
 from wirework.pooled.projection.maps import solve
+from wirework.pooled.projection.voxels import replicated
 from wirework.progress import Progress
 
 SETTLED_R2 = 0.9
@@ -44,7 +45,7 @@ def reconstruct(experiment: ProjectionExperiment, solver: Solver, progress: Prog
     unseen = _unseen(labels, measured, np.isnan(variances))
     for values in maps.weights, maps.variance:
         values[unseen] = 0
-    r2 = min(maps.expected_r2(), lesson.held_out_r2)
+    r2 = min(maps.expected_r2(), 1 - lesson.shortfall)
     np.clip(maps.probability, 0, 1, out=maps.probability)
     maps.variance[unseen] = maps.probability[unseen] = np.nan
     weights, sd, probability = of_cells(side, maps.weights, maps.variance, maps.probability)
@@ -79,7 +80,7 @@ def reconstruct(experiment: ProjectionExperiment, solver: Solver, progress: Prog
             "max_iterations": solver.max_iterations,
             "seed": solver.seed,
         },
-        warnings=(*side.warnings("labelled"), *_doubts(measured, unseen, r2, lesson.converged)),
+        warnings=(*side.warnings("labelled"), *_doubts(labels, measured, unseen, r2, lesson.converged)),
     )
 
 
@@ -102,11 +103,13 @@ def _unseen(labels: Floats, measured: Mask, too_few: Mask) -> Mask:
     return np.array([too_few | ~measured[trials > 0].any(0) for trials in labels.T])
 
 
-def _doubts(measured: Mask, unseen: Mask, r2: float, converged: bool) -> Iterator[str]:
+def _doubts(labels: Floats, measured: Mask, unseen: Mask, r2: float, converged: bool) -> Iterator[str]:
     if blank := measured.size - int(measured.sum()):
         yield f"Blank signals are taken as missing, not as zero: {blank:,} of {measured.size:,}."
     if unseen.any():
         yield f"For lack of signals, {unseen.sum():,} pairs of cell and voxel are unknown and left out."
+    if not replicated(labels):
+        yield "No cell is labelled twice, so sd covers only the noise seen in dark voxels. Repeat trials."
     if not converged:
         yield "The noise and the prior did not converge. Do not rely on any sd or probability."
     if r2 < SETTLED_R2:

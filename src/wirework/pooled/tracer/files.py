@@ -4,33 +4,21 @@ from pathlib import Path
 
 import numpy as np
 
-from wirework.errors import WireworkError
 from wirework.formats.output import StrPath
 from wirework.pooled.estimate import Estimate
+from wirework.pooled.experiment_files.layouts import TABLES
 from wirework.pooled.experiment_files.one_sided import by_trial
-from wirework.pooled.experiment_files.sources import pick, sources_in
+from wirework.pooled.experiment_files.sources import pick, require, sources_in
 from wirework.pooled.experiment_files.trial_tables import read_labels, read_signal, rows_matching, trial_table
 from wirework.pooled.experiment_files.writing import write_tables
 from wirework.pooled.tracer.experiment import SIGNAL_REMEDY, STARTER_REMEDY, TracerExperiment, not_binary
 from wirework.progress import Progress
 
-_TABLES = "pre", "post", "signal"
-_NEEDS = (
-    "A tracer experiment (--binary) needs the table signal, and the starters in one table: "
-    "post if the tracer is retrograde, or pre if it is anterograde."
-)
-
 
 def read(path: Path, progress: Progress) -> TracerExperiment:
-    sources = sources_in(path, _TABLES)
-    pre, post, signal = (pick(sources, table, path) for table in _TABLES)
-    if pre and post:
-        raise WireworkError(
-            f"{path} has both {pre.name} and {post.name}. {_NEEDS} Keep one, or drop --binary."
-        )
-    if not (signal and (labels := pre or post)):
-        found = ", ".join(source.name for source in sources[:8]) or "no table"
-        raise WireworkError(f"{path} has {found}. {_NEEDS}")
+    sources = sources_in(path, TABLES)
+    pre, signal = pick(sources, "pre", path), require(sources, "signal", path)
+    labels = pre or require(sources, "post", path)
     progress("Reading table", 1, 2)
     starters = read_labels(labels.read())
     progress("Reading table", 2, 2)

@@ -20,6 +20,7 @@ _GOOD_R2, _ROUGH_R2 = 0.9, 0.5
 _MOST_CELLS = 500
 _LONGEST_SIDE, _STRIP_BINS = 192, 160  # pixels
 _MOST_POINTS = 20_000
+_WILDEST = 10.0  # sd, so that a few hot pixels do not condemn a trial
 _ILL_FITTING = 2.0  # a trial's misfit, against the median trial's
 
 
@@ -74,11 +75,13 @@ def _maps_section(estimate: Estimate, experiment: ProjectionExperiment) -> Secti
 
 
 def _picture(weights: Floats, shape: tuple[int, ...] | None) -> str:
-    """Shrunk by taking the brightest voxel of each bin, so that a thin branch still shows."""
+    """An image is shrunk to the brightest voxel of each bin, so that a thin branch still shows."""
     image = weights.reshape(-1, *shape[-2:]).max(0) if shape else weights[None]
     step = -(-max(image.shape) // (_LONGEST_SIDE if shape else _STRIP_BINS))
     for axis in (0, 1):
-        image = np.maximum.reduceat(image, np.arange(0, image.shape[axis], step), axis=axis)
+        image = (np.maximum if shape else np.add).reduceat(
+            image, np.arange(0, image.shape[axis], step), axis=axis
+        )
     bright = image[image > 0.05 * image.max()]
     picture = io.BytesIO()
     top = float(np.quantile(bright, 0.9)) if len(bright) else 1.0
@@ -90,7 +93,9 @@ def _fit_section(estimate: Estimate, experiment: ProjectionExperiment) -> Sectio
     measured, predicted = (_some(values) for values in (experiment.signal, estimate.predicted))
     counts = np.isfinite(estimate.misfit).sum(1)
     trials = np.flatnonzero(counts)
-    misfit = np.sqrt([np.nansum(estimate.misfit[trial] ** 2) / counts[trial] for trial in trials])
+    misfit = np.sqrt(
+        [np.nansum(np.minimum(estimate.misfit[trial] ** 2, _WILDEST**2)) / counts[trial] for trial in trials]
+    )
     flagged = misfit > _ILL_FITTING * max(float(np.median(misfit)), 1.0)
 
     def agreement(axes: Axes) -> None:

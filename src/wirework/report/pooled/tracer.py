@@ -24,7 +24,8 @@ _BINS, _LEAST_IN_BIN = 10, 10
 
 def render(estimate: Estimate, experiment: TracerExperiment, *, truth: Connectome | None = None) -> str:
     probability = estimate.weights if estimate.probability is None else estimate.probability
-    columns, listed = {"weight": estimate.weights}, probability >= LEAST_PROBABILITY
+    columns = {"weight": estimate.weights, "probability": probability}
+    listed = probability >= LEAST_PROBABILITY
     checks = [_labelling_section(estimate, experiment, probability)]
     if truth is not None:
         connected = truth.matrix(estimate.pre_cells, estimate.post_cells) != 0
