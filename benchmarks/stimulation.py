@@ -1,6 +1,7 @@
 """Finding 50 inputs among 1,000 candidates by simulated group stimulation, beside NNLS and lasso.
 
-Ours counts the cells of probability over a half. Each rival is given the threshold that suits it best.
+Every method ranks the cells, and is scored at the threshold that suits it best in hindsight. A user has
+no hindsight, so ours is also scored on the cells of probability over a half.
 """
 
 import warnings
@@ -14,7 +15,7 @@ from sklearn.linear_model import LassoCV
 import wirework
 
 CANDIDATES, CONNECTED, GROUP, FAILURES, NOISE = 1000, 50, 20, 0.2, 0.25
-SEEDS = range(5)
+SEEDS = range(8)
 
 
 def responses(pre: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -33,7 +34,7 @@ def best_f1(sizes: np.ndarray, connected: np.ndarray) -> float:
     return max(f1(sizes >= threshold, connected) for threshold in np.unique(sizes))
 
 
-def in_groups(trials: int, seed: int) -> tuple[float, float, float]:
+def in_groups(trials: int, seed: int) -> tuple[float, ...]:
     pre = wirework.stimulation_patterns(CANDIDATES, trials=trials, group_size=GROUP, seed=seed).pre.astype(
         float
     )
@@ -41,24 +42,26 @@ def in_groups(trials: int, seed: int) -> tuple[float, float, float]:
     ours = wirework.reconstruct(wirework.Experiment(pre=pre, signal=signal)).probability[:, 0]
     lasso = LassoCV(positive=True, alphas=30).fit(pre, signal).coef_
     least_squares = nnls(pre, signal, maxiter=50_000)[0]
-    return f1(ours > 0.5, connected), best_f1(least_squares, connected), best_f1(lasso, connected)
+    return f1(ours > 0.5, connected), *(best_f1(sizes, connected) for sizes in (ours, least_squares, lasso))
 
 
 def one_at_a_time(trials: int, seed: int) -> float:
-    """Cells take turns, and are judged by their largest response."""
+    """Cells take turns, and are judged by their largest or their mean response, whichever does better."""
     pre = np.eye(CANDIDATES)[np.arange(trials) % CANDIDATES]
     signal, connected = responses(pre, seed)
-    return best_f1((pre * signal[:, None]).max(0), connected)
+    largest, mean = (pre * signal[:, None]).max(0), signal @ pre / pre.sum(0)
+    return max(best_f1(largest, connected), best_f1(mean, connected))
 
 
 def main() -> None:
     warnings.simplefilter("ignore", ConvergenceWarning)
     targets, enough = Targets(), np.inf
     for trials in (200, 400, 800):
-        ours, least_squares, lasso = np.mean([in_groups(trials, seed) for seed in SEEDS], axis=0)
+        probable, ours, least_squares, lasso = np.mean([in_groups(trials, seed) for seed in SEEDS], axis=0)
         targets.note(f"{trials} trials: F1 of NNLS; of lasso", f"{least_squares:.3f}; {lasso:.3f}")
         targets.check(f"{trials} trials: F1", ours, least=max(least_squares, lasso), form=".3f")
-        enough = min(enough, trials if ours >= 0.9 else np.inf)
+        targets.note(f"{trials} trials: F1 at probability 0.5", f"{probable:.3f}")
+        enough = min(enough, trials if probable >= 0.9 else np.inf)
     singly = (
         np.mean([one_at_a_time(trials, seed) for seed in SEEDS]) >= 0.9 for trials in range(1000, 5000, 100)
     )

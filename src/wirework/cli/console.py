@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Annotated, NoReturn
 
 import typer
@@ -26,7 +27,8 @@ def plain_failures() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", WireworkWarning)
-            warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
+            warn_once = cache(lambda text: typer.echo(f"Warning: {text}", err=True))
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             yield
     except WireworkError as error:
         _fail(str(error))

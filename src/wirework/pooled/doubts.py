@@ -21,12 +21,18 @@ def expected_r2(weights: Floats, variance: Floats) -> float:
     return float(explained / (explained + doubt)) if doubt else 1.0
 
 
+def of_calibration(experiment: Experiment) -> list[str]:
+    calibration = experiment.calibration
+    return [] if calibration is None else list(calibration.place(experiment.recorded).warnings())
+
+
 def of_signal(experiment: Experiment, unsolved: Mask, signed: bool) -> Iterator[str]:
     signal = experiment.signal[:, ~unsolved]
     if unsolved.any():
         names = ", ".join(np.array(experiment.signal_columns, object)[unsolved])
         yield f"Signal columns with fewer than two values are left out: {names}."
-    if blank := int(np.isnan(signal).sum()):
+    yield from of_calibration(experiment)
+    if blank := int(np.isnan(experiment.recorded[:, ~unsolved]).sum()):
         yield f"Blank signals are taken as missing, not as zero: {blank:,} of {signal.size:,}."
     if not np.nanmax(np.abs(signal)):
         yield "Every signal is zero, so no connection was found."

@@ -94,3 +94,18 @@ def test_trials_with_unsure_labels_count_for_less_unless_the_labels_are_doses(ci
     unsure = known.rng.random((1200, 100)) < 0.15
     known.pre[:1200][unsure] = 0.5
     assert known.r2(known.reconstruct(signal)) > known.r2(known.reconstruct(signal, dose=True)) + 0.02
+
+
+def test_negative_weights_need_signed(circuit):
+    known = circuit(12, density=0.1).label(300)
+    estimate = known.reconstruct(-known.signal())
+    assert estimate.weights.min() == 0
+    assert not estimate.exact
+    assert any("--signed" in warning for warning in estimate.warnings)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_repeats_of_a_few_trials_do_not_make_an_answer_exact(circuit, seed):
+    known = circuit(12, density=0.25, weights="continuous", seed=seed).label(25)
+    known.pre, known.post = np.tile(known.pre, (20, 1)), np.tile(known.post, (20, 1))
+    assert not known.reconstruct().exact

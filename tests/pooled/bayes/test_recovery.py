@@ -19,7 +19,7 @@ def assert_exact(circuit, estimate):
         ((100, 100), 0.04, 1800, 0.9, "message passing"),
         ((200, 20), 0.05, 1200, 0.5, "message passing"),
         ((50, 50), 0.6, 3000, 0.5, "message passing"),
-        ((100, 100), 0.001, 400, 0.5, "message passing"),
+        ((100, 100), 0.001, 400, 0.5, "expectation propagation"),
         ((100, 100), 0.04, 2000, 0.1, "belief propagation"),
         ((20, 20), 0.1, 200, 0.5, "expectation propagation"),
         ((5, 5), 0.3, 60, 0.5, "expectation propagation"),

@@ -5,6 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from wirework.pooled.doubts import of_calibration
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.lines.experiment import LineExperiment
 from wirework.pooled.lines.solver import EXACT, SAMPLED, LineSolver
@@ -26,7 +27,7 @@ _OVERCONFIDENT = (
 
 def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) -> Estimate:
     """A weight is the total over all pairs of the two groups' cells."""
-    groups, notes = experiment.groups, list(_unlabelled(experiment))
+    groups, notes = experiment.groups, [*_unlabelled(experiment), *of_calibration(experiment.by_line)]
     sizes = {name: len(cells) for name, cells in (groups.pre | groups.post).items()}
     settings = {field.name: getattr(solver, field.name) for field in fields(solver)}
     estimate = reconstruct_sums(experiment.by_group, LineSolver(**settings, sizes=sizes), progress)
@@ -36,7 +37,7 @@ def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) 
             estimate = replace(second, seconds=estimate.seconds + second.seconds)
             notes.append(_FELL_BACK)
     route, own = estimate.settings.get("solver", EXACT), estimate.warnings
-    # The other routes count trials to call an answer exact, and repeats of a combination add nothing.
+    # The other routes count distinct trials to call an answer exact, and some follow from others.
     if not (estimate.exact and route == EXACT) and (undecided := list(_undecided(experiment))):
         estimate = replace(estimate, exact=False)
         notes += undecided

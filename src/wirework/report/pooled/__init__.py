@@ -1,7 +1,6 @@
 """The report on a pooled reconstruction."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from importlib import import_module
 
 from wirework.connectome import Connectome
@@ -11,6 +10,7 @@ from wirework.pooled.kinds import SpecialExperiment
 from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.calibration import calibration_section
+from wirework.report.pooled.columns import column_sections
 from wirework.report.pooled.signal import Misfits, misfit_section, signal_section
 from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.pooled.verdict import verdict_on
@@ -54,12 +54,12 @@ def render_sums(
     if recorded.calibration is not None:
         placement = recorded.calibration.place(recorded.recorded)
         checks.append(calibration_section(recorded, recorded.calibration, placement))
-        verdict = replace(verdict, warnings=list(dict.fromkeys([*placement.warnings(), *verdict.warnings])))
     return render_page(
         title,
         reword(verdict),
         [
             *pair_sections(listed, columns, directed=estimate.directed),
+            *column_sections(estimate),
             *extra,
             *checks,
             _settings_section(estimate),

@@ -44,10 +44,9 @@ def _likelihood(
     return _STRAY + (math.exp(-exponent) * math.sqrt(precision / (2 * math.pi)) if exponent < 30 else 0.0)
 
 
-@compiled("UniTuple(f8, 2)(f8, f8[::1])")
-def _proposal(weight: float, now: Floats) -> tuple[float, float]:
+@compiled("UniTuple(f8, 2)(f8, f8, f8[::1])")
+def _proposal(weight: float, birth: float, now: Floats) -> tuple[float, float]:
     """A birth, a death or a nudge, and its log odds before the trials are heard."""
-    birth = math.log(now[DENSITY] / (1 - now[DENSITY]) / 2)
     if weight == 0:
         sign = 1 if random.random() <= now[EXCITATORY] else -1
         return sign * math.exp(random.gauss(now[CENTRE], now[WIDTH])), birth
@@ -71,9 +70,18 @@ def _update_cells(
     """Move each weight with its cell's failures summed out, then draw those failures and their rate."""
     offset, noise, jitter, failure = now[OFFSET], now[NOISE], now[JITTER], now[FAILURE]
     left, power, fired, failed = state[_LEFT], state[_POWER], 0, 0
+    birth, sharpness = math.log(now[DENSITY] / (1 - now[DENSITY]) / 2), 0.5 / noise**2
     for cell in range(len(weights)):
-        weight = weights[cell]
-        proposed, log_ratio = _proposal(weight, now)
+        weight, needed = weights[cell], math.log(random.random() + 1e-300)
+        if weight == 0:
+            # Most births are hopeless even if they would explain their trials' errors in full.
+            best = birth
+            for link in range(starts[cell], starts[cell + 1]):
+                error = left[trials[link]] - offset
+                best += sharpness * error**2 if error > 0 or now[EXCITATORY] < 1 else 0.0
+            if best < needed:
+                continue
+        proposed, log_ratio = _proposal(weight, birth, now)
         ratio = 1.0
         for link in range(starts[cell], starts[cell + 1]):
             k, fires = trials[link], (1 - failure) * chances[link]
@@ -89,7 +97,7 @@ def _update_cells(
             ratio *= after / before
             if not 1e-100 < ratio < 1e100:
                 log_ratio, ratio = log_ratio + math.log(ratio), 1.0
-        if _accepted(log_ratio + math.log(ratio)):
+        if needed < log_ratio + math.log(ratio):
             weights[cell] = weight = proposed
         if weight == 0:
             continue

@@ -24,7 +24,7 @@ from wirework.progress import Progress, silent
 
 _SHORTCUT_SWEEPS = 60
 _CHEAP_FLOPS = 1e9  # a sweep of propagation that takes no noticeable time
-_BEARABLE_FLOPS = 6e10  # one worth waiting for when message passing has failed
+_BEARABLE_FLOPS = 1.5e11  # one worth waiting for when message passing has failed
 _FEW_PAIRS = 150
 _THINNEST = 8  # with fewer cells on a side, the sums are most of the signal
 NOT_CONVERGED = (
@@ -140,6 +140,7 @@ def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name:
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
         for values in (belief.mean, belief.variance, belief.probability)
     )
+    mean = mean if problem.signed else mean.clip(0)
     noise = messages.noise
     residual = finish.residual_of(problem, mean, noise.sound)
     misfit = messages.error / np.sqrt(messages.uncertainty + noise.variance)

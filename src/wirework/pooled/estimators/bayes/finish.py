@@ -25,7 +25,9 @@ def whole_solution(problem: Problem, belief: Belief, noise: Noise) -> Floats | N
         return None
     weights = np.rint(belief.mean).reshape(problem.design.shape) + np.float32(0)
     sound = noise.sound > 0.5
-    if np.count_nonzero(weights) > _MOST_EDGES_PER_TRIAL * (sound.sum() - problem.nuisance.shape[1]):
+    if np.count_nonzero(weights) > _MOST_EDGES_PER_TRIAL * _equations(problem, noise):
+        return None
+    if weights.min() < 0 and not problem.signed:
         return None
     residual = residual_of(problem, weights, sound)
     wrong = np.abs(residual) > 1e-4 + 3e-7 * np.abs(problem.signal)
@@ -38,11 +40,15 @@ def whole_solution(problem: Problem, belief: Belief, noise: Noise) -> Floats | N
 
 def at_rounding_error(problem: Problem, belief: Belief, noise: Noise, error: Floats) -> bool:
     """Whether a sparse estimate predicts held-out trials as well as arithmetic allows."""
-    free = noise.sound.sum() - problem.nuisance.shape[1]
+    free = _equations(problem, noise)
     if belief.variance.max() > _RESOLVED * (belief.mean**2).max():
         return False
     sparse = belief.probability.sum() < _MOST_EDGES_PER_TRIAL * free or problem.unknown.sum() < free
     return bool(sparse and np.average(error**2, weights=noise.sound) < 100 * noise.floor)
+
+
+def _equations(problem: Problem, noise: Noise) -> float:
+    return min(float(noise.sound.sum()), problem.distinct_trials) - problem.nuisance.shape[1]
 
 
 def contradicted(belief: Belief, evidence: Evidence) -> bool:

@@ -16,6 +16,7 @@ from wirework.pooled.estimators.bayes.slab import Slab
 _RATE = 0.5  # the prior must move more slowly than the messages, or the two oscillate
 _ODDS_RIDGE, _TILT_RIDGE, _DENSITY_RIDGE = 4.0, 30.0, 0.5
 _LEAST_INFORMATION = 0.5
+_LEAST_VALUE = 4.0  # standard deviations below zero
 _LOG_ODDS_RANGE = (-12.0, 5.0)
 _LEAST_PAIRS_FOR_FEATURES, _LEAST_EDGES_FOR_FEATURES = 100, 25
 
@@ -45,6 +46,9 @@ class Prior:
     tilt: Floats
 
     def posterior(self, evidence: Evidence) -> Posterior:
+        if self.slab.centres.min() > 0:  # or the slab's Gaussian tails would follow evidence below zero
+            floor = np.float32(-_LEAST_VALUE) / np.sqrt(evidence.precision + np.float32(1e-30))
+            evidence = Evidence(np.maximum(evidence.value, floor), evidence.precision)
         return posterior(evidence, self.slab, self.log_odds, self.tilt)
 
     def learned(self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float) -> "Prior":

@@ -39,6 +39,16 @@ class Problem:
         return np.asarray(doubt.clip(0), np.float64) if doubt.max() > 0 else None
 
     @cached_property
+    def distinct_trials(self) -> int:
+        """Repeats of the same labels add no equation."""
+        rng = np.random.default_rng(0)
+        marks = (
+            np.einsum("kc,c->k", x, rng.random(x.shape[1], np.float32))
+            for x in (self.design.pre, self.design.post)
+        )
+        return len(np.unique(next(marks) + 1j * next(marks)))
+
+    @cached_property
     def counted(self) -> bool:
         """Whether every signal is a whole number."""
         return self.may_be_whole and bool(np.all(self.signal == np.rint(self.signal)))

@@ -16,10 +16,10 @@ from wirework.pooled.threads import in_parts
 from wirework.progress import Progress, silent
 
 _CHAINS = 4
-_LINK_UPDATES = 1e7  # per chain: small experiments get more sweeps, since they cost little
-_SWEEPS = 750, 3000
+_LINK_UPDATES = 3e7  # per chain: small experiments get more sweeps, since they cost little
+_SWEEPS = 1000, 8000
 _ROUNDS = 3  # each three times as long as the last, until the chains agree
-_AGREEMENT = 0.35  # variance between the chains' means, as a share of the posterior's
+_AGREEMENT = 0.25  # variance between the chains' means, as a share of the posterior's
 _NOT_CONVERGED = (
     "The bayes method did not converge: independent runs of its sampler disagree on the inputs of a "
     "recorded cell. Its sd and probability are rough. More trials, or a higher --max-iterations, may help."
