@@ -12,6 +12,8 @@ from wirework.pooled.colours.experiment import Codes
 
 Ints = NDArray[np.int32]
 
+_CROWDED, _SEVERAL = 0.9, 2.5
+
 
 @dataclass(frozen=True)
 class Side:
@@ -42,11 +44,6 @@ class Side:
     def trials(self) -> Indices:
         """The trial of each group."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
-
-    @cached_property
-    def in_trials(self) -> Ints:
-        """`groups` as trials × cells."""
-        return np.ascontiguousarray(self.groups.T)
 
     @cached_property
     def visible(self) -> Floats:
@@ -113,6 +110,14 @@ class Bins:
     def size(self) -> float:
         """How many bins there are, with the empty ones."""
         return float(self.pre.sizes @ self.post.sizes)
+
+    @cached_property
+    def crowded(self) -> bool:
+        """Whether there are several codes, each of several cells, and nearly every bin holds puncta."""
+        sizes = self.pre.sizes * self.post.sizes
+        several = min(self.pre.sizes[sizes > 0].mean(), self.post.sizes[sizes > 0].mean()) >= _SEVERAL
+        shared = self.size < _CROWDED * self.coverage.sum() * np.prod(self.shape, dtype=float) / _SEVERAL
+        return bool(several and shared and len(self.counts) > _CROWDED * self.size)
 
     @cached_property
     def coverage(self) -> Floats:

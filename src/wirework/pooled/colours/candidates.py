@@ -12,16 +12,19 @@ from wirework.pooled.colours.bins import Bins, Ints, total
 
 MOST_STORED_LINKS = 150_000_000  # more are looked up again in each pass
 _LEAST_TURNS = 32
-_MOST_LINKS_PER_TURN = 200_000
+_LINKS_PER_TURN = 1_000_000
 
 
 class Candidates:
-    """They take turns: all correcting a bin's error at once would overshoot it many times over."""
+    """They move in turns: all correcting a bin's error at once would overshoot it many times over.
+
+    Where bins are crowded all move at once, and the turns only bound the memory.
+    """
 
     def __init__(self, bins: Bins, pre: Ints, post: Ints) -> None:
         self.bins, self.pre, self.post = bins, pre, post
         trials = len(bins.coverage)
-        n_turns = max(trials, _LEAST_TURNS, len(pre) * trials // _MOST_LINKS_PER_TURN)
+        n_turns = max(1 if bins.crowded else max(trials, _LEAST_TURNS), len(pre) * trials // _LINKS_PER_TURN)
         self._ends = np.unique(np.linspace(0, len(pre), n_turns + 1).astype(int))
         self._stored: dict[int, Ints] = {}
 
@@ -40,10 +43,8 @@ class Candidates:
             yield turn, links
 
     def groups(self, turn: slice) -> tuple[Ints, Ints]:
-        """The rows and the columns of these pairs' links."""
-        return self.bins.pre.in_trials.take(self.pre[turn], 1), self.bins.post.in_trials.take(
-            self.post[turn], 1
-        )
+        """The rows and the columns of these pairs' bins, as pairs × trials."""
+        return self.bins.pre.groups[self.pre[turn]], self.bins.post.groups[self.post[turn]]
 
     def release(self) -> None:
         """Free the stored links."""

@@ -38,7 +38,7 @@ def of_codes(side: str, twins: Twins, cells: Sequence[str]) -> Iterator[str]:
         yield f"These {side} cells were never visible, so their connections are unknown: {names}."
     if sets := twins.sets():
         names = _named([" = ".join(cells[cell] for cell in members[:_MOST_NAMED]) for members in sets])
-        yield f"These {side} cells had the same code in every trial, and share their weights equally: {names}."
+        yield f"These {side} cells had the same code in every trial, so they share their weights: {names}."
 
 
 def unseen_edges(fit: ColourFit) -> float:
@@ -46,7 +46,7 @@ def unseen_edges(fit: ColourFit) -> float:
     bins = fit.candidates.bins
     pre, post = np.random.default_rng(0).integers(bins.shape, size=(20_000, 2)).T
     apart = np.ones(len(pre), bool)
-    for rows, columns in zip(bins.pre.in_trials, bins.post.in_trials, strict=True):
+    for rows, columns in zip(bins.pre.groups.T, bins.post.groups.T, strict=True):
         apart &= (rows[pre] < 0) | (columns[post] < 0)
     return float(fit.belief.probability.sum() * apart.mean() / max(1 - apart.mean(), 1e-4))
 
@@ -71,11 +71,13 @@ def of_fit(fit: ColourFit, unseen: float) -> Iterator[str]:
             "The share of missed puncta cannot be told from these counts, and is taken as 0. "
             "If some were missed, all weights are too low by that share."
         )
-    if fit.misread > _MOSTLY and fit.complete:
+    if fit.unfounded or (fit.misread > _MOSTLY and fit.complete):
         yield (
             f"{fit.misread:.0%} of the puncta belong to no connection found. Check that pre and post are not "
             "swapped, and that all tables number the colours alike."
         )
+    if fit.unfounded:
+        yield "The connections listed may all be chance, so none is given a probability above one half."
 
 
 def _named(names: Sequence[str]) -> str:

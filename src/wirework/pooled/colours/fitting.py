@@ -15,6 +15,7 @@ from wirework.pooled.estimators.bayes.problem import Belief
 from wirework.progress import Progress
 
 _MOST_SWEEPS = 60
+_WILD_SCATTER, _MOSTLY_STRAY = 1.5, 0.7
 _LEAST_SEEN = 0.1
 
 
@@ -40,6 +41,12 @@ class ColourFit:
         return max(1 - self.seen / max(1 - self.misread, 1e-9), 0.0) if self.whole_numbers else None
 
     @property
+    def unfounded(self) -> bool:
+        """Whether the puncta look as if the codes were not theirs: what is found then is found by chance."""
+        wild = self.tally.noise.scatter > _WILD_SCATTER and not self.candidates.bins.crowded
+        return wild and self.misread > _MOSTLY_STRAY
+
+    @property
     def few_trials(self) -> bool:
         return bool(self.candidates.bins.coverage.sum() < FEW_TRIALS)
 
@@ -61,21 +68,28 @@ def explore(bins: Bins, most_sweeps: int | None, progress: Progress) -> Search:
     return search
 
 
-def finish(search: Search, most_sweeps: int | None, progress: Progress) -> ColourFit:
-    seen, exhausted = _share_seen(search), True
-    if seen is None and not search.complete:
+def _rescale(search: Search) -> bool:
+    """Turn puncta into synapses, and say whether those could be seen to be whole numbers."""
+    seen = _share_seen(search)
+    if seen is None and not search.complete and not search.spent:
         # Whole numbers cost nothing while they are blurred, and may be what sharpens them.
         search.rescale(1.0, whole=True)
         search.grow()
         seen = _share_seen(search)
+    if search.spent:
+        return False
     if seen is None and search.complete:
         search.rescale(max(1 - _misread(search, search.current.belief), _LEAST_SEEN), whole=False)
     else:
         search.rescale(seen or 1.0, whole=True)
-    if not search.model.answer(search.current, search.current.belief):
-        exhausted = search.grow()
+    return seen is not None
+
+
+def finish(search: Search, most_sweeps: int | None, progress: Progress) -> ColourFit:
+    whole = _rescale(search)
+    exhausted = bool(search.model.answer(search.current, search.current.belief)) or search.grow()
     model, left = search.model, _MOST_SWEEPS if most_sweeps is None else most_sweeps - search.sweeps
-    outcome = solver.Outcome(search.current, 1, converged=exhausted)
+    outcome = solver.Outcome(search.current, 1, converged=not len(model.candidates))
     if len(model.candidates) and left > 0:
         outcome = solver.run(
             model, search.current, left + 1, lambda task, done, _: progress(task, search.sweeps + done, None)
@@ -89,7 +103,7 @@ def finish(search: Search, most_sweeps: int | None, progress: Progress) -> Colou
         tally,
         model.seen,
         misread=0.0 if outcome.exact else _misread(search, belief),
-        whole_numbers=seen is not None,
+        whole_numbers=whole or outcome.exact,
         complete=search.complete or outcome.exact,
         converged=outcome.exact or (outcome.converged and exhausted),
         exact=outcome.exact,
@@ -99,13 +113,17 @@ def finish(search: Search, most_sweeps: int | None, progress: Progress) -> Colou
 
 def _share_seen(search: Search) -> float | None:
     evidence, sure = search.current.messages.evidence, search.current.belief.probability > 0.5
+    sure &= evidence.value > 1.001 * search.slab.centres[0] * (
+        not search.slab.whole
+    )  # lighter ones were moved
     if not sure.any():
         return None
     seen, scatter, trials = search.model.seen, search.tally.noise.scatter, search.bins.coverage.sum()
     puncta = seen * evidence.value[sure]
+    most = 1 - _misread(search, search.current.belief) if search.complete else 1.0
     light = puncta <= np.median(puncta)
     noise = np.median(seen**2 / (evidence.precision[sure][light] + 1e-9) - scatter * puncta[light] / trials)
-    return share_seen(puncta, max(float(noise), 0), scatter, float(trials))
+    return share_seen(puncta, max(float(noise), 0), scatter, float(trials), most)
 
 
 def _misread(search: Search, belief: Belief) -> float:

@@ -4,10 +4,10 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.colours.experiment import ColourExperiment
-from wirework.pooled.colours.noise import UNCLAIMED
 from wirework.pooled.colours.search import Search
 
 _FAILED = 0.25  # of the usual gain
+_CLAIMED = 0.3  # puncta predicted in a bin
 _UNEVEN = 0.05  # sd of the gains
 _LEAST_PUNCTA = 30  # a trial that expects fewer may have none by chance
 
@@ -27,7 +27,7 @@ def gains_of(search: Search) -> Floats | None:
     in_rows, _ = bins.margins(search.model.candidates.matrix(search.current.messages.means))
     expected = bins.pre.by_trial(in_rows)
     judged = expected > _LEAST_PUNCTA
-    claimed = tally.predicted > UNCLAIMED
+    claimed = tally.predicted > _CLAIMED
     found = bins.by_trial(bins.counts * claimed)[judged]
     if not found.any():
         return None

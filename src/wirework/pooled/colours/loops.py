@@ -1,6 +1,7 @@
 """Compiled passes over the links between pairs of cells and bins.
 
-A pair has one link in each trial. Arrays of links are trials × pairs, so that one trial's bins stay cached.
+A pair has one link in each trial. Arrays of links are trials × pairs, so that one trial's bins stay cached;
+the rows and columns of their bins are pairs × trials.
 """
 
 import numpy as np
@@ -24,11 +25,11 @@ the most log odds that the bin can give to a pair."""
 @compiled("i4[:, ::1](i4[:, ::1], i4[:, ::1], i8[::1], i8[::1], i4[::1])")
 def find_links(rows: Ints, columns: Ints, first_rows: Indices, starts: Indices, bin_rows: Ints) -> Ints:
     """The bin that each pair's puncta fall in."""
-    links = np.empty_like(rows)
+    links = np.empty((rows.shape[1], len(rows)), np.int32)
     for trial in range(len(links)):
         first, end = first_rows[trial], first_rows[trial + 1]
         for pair in range(links.shape[1]):
-            row, column = rows[trial, pair], columns[trial, pair]
+            row, column = rows[pair, trial], columns[pair, trial]
             if row < 0 or column < 0:
                 links[trial, pair] = INVISIBLE
                 continue
@@ -82,41 +83,34 @@ def log_ratios(excess: Floats, noise: Floats, puncta: float, scatter: float) -> 
 
 
 @compiled(
-    "void(i4[:, ::1], i4[:, ::1], i4[:, ::1], f4[::1], f4[::1], f4[:, ::1], f4[:, ::1], f4[::1], f4[::1], "
-    "f4[::1], f4, f4, f4, f4, f4[:, :, ::1])"
+    "f4[:, :, ::1](i4[:, ::1], i4[:, ::1], i4[:, ::1], f4[::1], f4[::1], f4[:, ::1], f4[::1], f4[::1], "
+    "f4, f4, f4, f4)"
 )
 def set_apart(
-    links: Ints, rows: Ints, columns: Ints, means: Floats, variances: Floats, claimed: Floats, ledger: Floats,
-    row_strays: Floats, column_strays: Floats, trial_strays: Floats,
-    scatter: float, clumping: float, least_noise: float, kept: float, out: Floats,
-) -> None:  # fmt: skip
+    links: Ints, rows: Ints, columns: Ints, means: Floats, variances: Floats, ledger: Floats,
+    row_strays: Floats, column_strays: Floats,
+    scatter: float, clumping: float, least_noise: float, kept: float,
+) -> Floats:  # fmt: skip
     """For each link: the puncta that the other pairs leave, their variance, and the bin's ceiling.
 
-    `claimed` is what candidates have taken from the strays since those were reckoned: a share of
-    all of them, and puncta of the pair's pre and post cell.
+    The ceiling of an empty bin is −1.
     """
-    undo = f32(1) / kept
+    out, undo = np.empty((3, len(links), len(means)), f32), f32(1) / kept
     for trial in range(len(links)):
         excess, noise, ceiling = out[0, trial], out[1, trial], out[2, trial]
-        per_stray = f32(1) / trial_strays[trial] if trial_strays[trial] else f32(0)
         for pair in range(len(means)):
             link = links[trial, pair]
             if link == INVISIBLE:
                 excess[pair], noise[pair], ceiling[pair] = 0, _UNINFORMATIVE, 0
-                continue
-            in_row, in_column = row_strays[rows[trial, pair]], column_strays[columns[trial, pair]]
-            if link == EMPTY:
-                excess[pair], noise[pair] = -in_row * in_column, clumping * in_row * in_column + least_noise
-                ceiling[pair] = -1
-                continue
-            relief = (claimed[0, pair] * in_row + claimed[1, pair]) * in_column
-            relief += claimed[2, pair] * in_row * per_stray
-            doubt = max(ledger[link, DOUBT] - kept * variances[pair], f32(0))
-            excess[pair] = (
-                means[pair] + (ledger[link, RESIDUAL] + doubt * ledger[link, SCORE] + relief) * undo
-            )
-            others = max(ledger[link, NOISE] - scatter * means[pair], f32(0))
-            noise[pair], ceiling[pair] = (others + doubt + least_noise) * undo * undo, ledger[link, CEILING]
+            elif link == EMPTY:
+                stray = row_strays[rows[pair, trial]] * column_strays[columns[pair, trial]]
+                excess[pair], noise[pair], ceiling[pair] = -stray, clumping * stray + least_noise, -1
+            else:
+                doubt = max(ledger[link, DOUBT] - kept * variances[pair], f32(0))
+                others = max(ledger[link, NOISE] - scatter * means[pair], f32(0)) + doubt + least_noise
+                excess[pair] = means[pair] + (ledger[link, RESIDUAL] + doubt * ledger[link, SCORE]) * undo
+                noise[pair], ceiling[pair] = others * undo * undo, ledger[link, CEILING]
+    return out
 
 
 @compiled("f4[:, ::1](f4[:, :, ::1], f4[::1], f4, f4, f4, f4)")

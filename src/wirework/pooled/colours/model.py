@@ -1,4 +1,4 @@
-"""How bins bear on the candidates: message passing in turns, with nothing stored for each link."""
+"""How bins bear on the candidates: message passing, with nothing stored for each link."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +7,6 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.colours import loops
-from wirework.pooled.colours.bins import Ints
 from wirework.pooled.colours.candidates import Candidates
 from wirework.pooled.colours.noise import LEAST_NOISE, Noise, Strays
 from wirework.pooled.colours.prior import CountEvidence, DegreePrior
@@ -15,8 +14,8 @@ from wirework.pooled.estimators.bayes.model import Answer, Iterate, Messages, Mo
 from wirework.pooled.estimators.bayes.problem import Belief
 
 _LEAST_DOUBT = 0.01  # of the mean uncertainty, added to every bin so that none counts as certain
-_RELIEF = 0.85  # short of 1, since the least excess would feed on itself
 _NOISELESS = 0.01  # scatter
+_MOST_SCATTER = 2.0  # with more, a clump of strays in one trial would pass for a connection
 _SURE = 0.01  # variance of a weight
 
 
@@ -45,13 +44,13 @@ class Tally:
     def ledger(self) -> Floats:
         strays = self.strays.in_bins
         noise = self.noise.scatter * self.predicted + self.noise.clumping * strays
-        residual = self.strays.bins.counts - strays - self.predicted
+        residual = self.strays.bins.counts - self.strays.offsets - self.predicted
         return np.stack([residual, self.felt_doubt, self.score, noise, self.strays.ceilings], 1)
 
     def held_out(self) -> tuple[Floats, Floats]:
         """Each bin's error when it is predicted from the others, and that error's variance."""
         strays = self.strays.in_bins
-        error = self.strays.bins.counts - strays - self.predicted + self.felt_doubt * self.score
+        error = self.strays.bins.counts - self.strays.offsets - self.predicted + self.felt_doubt * self.score
         noise = self.noise.scatter * self.predicted + self.noise.clumping * strays
         return error, noise + self.felt_doubt + self.least_noise
 
@@ -66,27 +65,6 @@ class State(Messages):
     @property
     def held_out_error(self) -> float:
         return self.tally.error + LEAST_NOISE
-
-
-class _Claims:
-    """The puncta that candidates take from the strays during a sweep.
-
-    Left among the strays too, they would be counted twice, and hold back the pairs whose turn comes later.
-    """
-
-    def __init__(self, strays: Strays) -> None:
-        self._give, self._per_animal = _RELIEF * strays.give, strays.total / strays.bins.coverage.sum()
-        self._by_pre, self._by_post = map(np.zeros, strays.bins.shape)
-        self._total = 0.0
-
-    def add(self, pre: Ints, post: Ints, moved: Floats) -> None:
-        np.add.at(self._by_pre, pre, moved.astype(np.float64))
-        np.add.at(self._by_post, post, moved.astype(np.float64))
-        self._total += _sum(moved)
-
-    def of(self, pre: Ints, post: Ints) -> Floats:
-        overall = np.full(len(pre), np.clip(self._total / self._per_animal, -1, 1))
-        return (self._give * np.stack([overall, self._by_pre[pre], self._by_post[post]])).astype(np.float32)
 
 
 class ColourModel(Model[State]):
@@ -107,13 +85,14 @@ class ColourModel(Model[State]):
         means, variances, ledger = means.copy(), variances.copy(), tally.ledger()
         whole, strays = prior.slab.whole, tally.strays
         lightest = seen * float(prior.slab.centres[0])
-        tables = ledger, strays.rows, strays.columns, strays.by_trial
+        tables = ledger, strays.rows, strays.columns
         settings = noise.scatter, noise.clumping, tally.least_noise, strays.kept
-        claims, said = _Claims(strays), np.empty((4, len(pairs)), np.float32)
+        said = np.empty((4, len(pairs)), np.float32)
+        entries = ledger.copy() if bins.crowded else ledger  # in crowded bins, no turn sees another's move
         for turn, links in pairs.turns():
-            cells, apart = (pairs.pre[turn], pairs.post[turn]), np.empty((3, *links.shape), np.float32)
-            own = means[turn], variances[turn], claims.of(*cells)
-            loops.set_apart(links, *pairs.groups(turn), *own, *tables, *settings, apart)
+            apart = loops.set_apart(
+                links, *pairs.groups(turn), means[turn], variances[turn], *tables, *settings
+            )
             said[:, turn] = loops.weigh(
                 apart, means[turn], noise.scatter, noise.absence, lightest, seen * whole
             )
@@ -122,13 +101,17 @@ class ColourModel(Model[State]):
             belief = prior.posterior(CountEvidence(*said[:3, turn]), turn)
             moved = step * (seen * belief.mean - means[turn])
             widened = step * (seen**2 * belief.variance - variances[turn])
-            loops.enter(links, moved, strays.kept * widened, noise.scatter, ledger)
-            claims.add(*cells, moved)
+            loops.enter(links, moved, strays.kept * widened, noise.scatter, entries)
             means[turn] += moved
             variances[turn] += widened
-        predicted = bins.counts - tally.strays.in_bins - ledger[:, loops.RESIDUAL]
+        score = tally.score
+        if bins.crowded:  # a move is later discounted by the score that caused it
+            score = score + step * (np.divide(*tally.held_out()) - score)
         tally = replace(
-            tally, predicted=predicted.clip(0), doubt=ledger[:, loops.DOUBT].clip(0) / strays.kept
+            tally,
+            predicted=(bins.counts - strays.offsets - entries[:, loops.RESIDUAL]).clip(0),
+            doubt=entries[:, loops.DOUBT].clip(0) / strays.kept,
+            score=score,
         )
         evidence = CountEvidence(*said[:3])
         return State(evidence, evidence, means, variances, self._reviewed(tally, means, variances, said[3]))
@@ -157,11 +140,13 @@ class ColourModel(Model[State]):
             plain += _sum(empty_bins * means**3 / rest)
             among_predicted = float(np.clip(plain / predicted, 1, among_predicted))
         noise = noise.learned(
-            min(among_predicted, max(bins.coverage.sum() / 2, 1) / noise.scatter),
+            min(among_predicted, np.clip(bins.coverage.sum() / 2, 1, _MOST_SCATTER) / noise.scatter),
             (_sum(surprise * strays.in_bins) + stray_misses / noise.clumping) / strays.total,
         )
         mean_square = (_sum(error**2) + _sum(misses) + stray_misses) / len(error)
-        return replace(tally, score=error / variance, noise=noise, error=mean_square)
+        return replace(
+            tally, score=tally.score if bins.crowded else error / variance, noise=noise, error=mean_square
+        )
 
     def answer(self, current: Iterate[State], predictor: Belief) -> Answer | None:
         belief, bins = current.belief, self.candidates.bins

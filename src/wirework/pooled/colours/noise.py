@@ -13,6 +13,7 @@ LEAST_NOISE = 1e-3
 UNCLAIMED = 0.02
 """A bin with a smaller prediction belongs to no candidate."""
 _ROW_SPREAD = 0.25  # squared, of a row's strays about its share of them
+_LEAST_CEILING = 0.2
 _TAIL = 2.5  # the power by which large clumps of strays are rarer
 _LEAST_CLUMPING = 0.3  # under 1, since part of the strays is also among the doubts of the candidates
 _FASTEST = 5.0  # factor by which a variance may change in one sweep
@@ -29,18 +30,30 @@ class Strays:
     rows: Floats
     columns: Floats
     """These add up to 1 in each trial."""
-    give: float
-    """How far a row's strays give way when a candidate takes more of its puncta."""
+    remainders: tuple[Floats, Floats]
+    """What the candidates leave of each row and of each column. It may be negative."""
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """What to take from each count before it is compared with the candidates.
+
+        In crowded bins, all that a row or a column has in common. Errors in the cells' summed weights
+        show hundreds of times more strongly than other errors, and would make the sweeps diverge.
+        """
+        bins, (rows, columns) = self.bins, self.remainders
+        if not bins.crowded:
+            return self.in_bins
+        of_row = bins.row_totals / (bins.trial_totals + 1e-9)[bins.pre.trials]
+        of_column = bins.column_totals / (bins.trial_totals + 1e-9)[bins.post.trials]
+        columns = columns - of_column * bins.pre.by_trial(rows)[bins.post.trials]
+        offsets = rows[bins.rows] * of_column[bins.columns] + of_row[bins.rows] * columns[bins.columns]
+        return offsets.astype(np.float32)
 
     @cached_property
     def kept(self) -> float:
-        """The share of a bin's error that is left when its row and its column have given way."""
+        """The share of a bin's error that the offsets leave."""
         sizes = (side.sizes[side.sizes > 0] for side in (self.bins.pre, self.bins.post))
-        return float(np.prod([1 - self.give * np.mean(1 / np.maximum(size, 2)) for size in sizes]))
-
-    @cached_property
-    def by_trial(self) -> Floats:
-        return self.bins.pre.by_trial(self.rows).astype(np.float32)
+        return float(np.prod([1 - np.mean(1 / size) for size in sizes])) if self.bins.crowded else 1.0
 
     @cached_property
     def in_bins(self) -> Floats:
@@ -49,11 +62,11 @@ class Strays:
     @cached_property
     def ceilings(self) -> Floats:
         """The most log odds that each bin can give to a connection. Strays come in clumps of any size."""
-        return 1 + _TAIL * np.log1p(self.bins.counts) - np.log(self.in_bins.clip(1e-6, 1))
+        return _LEAST_CEILING + _TAIL * np.log(self.bins.counts.clip(1)) - np.log(self.in_bins.clip(1e-6, 1))
 
     @cached_property
     def total(self) -> float:
-        return float(self.by_trial.sum(dtype=np.float64))
+        return float(self.rows.sum(dtype=np.float64))
 
 
 @dataclass(frozen=True)
@@ -76,22 +89,19 @@ class Noise:
         unclaimed = bins.by_trial(bins.counts * (predicted < UNCLAIMED))
         remainder = 0 if self.flawless else bins.trial_totals - bins.pre.by_trial(margins[0])
         left = np.maximum(remainder, unclaimed) + 1e-6
-        rows, by_rows = self._shares(bins.pre, bins.post, bins.row_totals, margins[0], left)
-        columns, by_columns = self._shares(bins.post, bins.pre, bins.column_totals, margins[1], left)
+        rows = self._shares(bins.pre, bins.row_totals, margins[0], left)
+        columns = self._shares(bins.post, bins.column_totals, margins[1], left)
         rows *= left[bins.pre.trials]
-        give = 0.0 if self.flawless else min(by_rows, by_columns)
-        return Strays(bins, rows.astype(np.float32), columns.astype(np.float32), give)
+        remainders = bins.row_totals - margins[0], bins.column_totals - margins[1]
+        return Strays(bins, rows.astype(np.float32), columns.astype(np.float32), remainders)
 
-    def _shares(
-        self, side: Side, across: Side, counted: Floats, predicted: Floats, left: Floats
-    ) -> tuple[Floats, float]:
+    def _shares(self, side: Side, counted: Floats, predicted: Floats, left: Floats) -> Floats:
         """Strays follow a row's own remainder only as far as that is too large to be one connection."""
         usual = (counted + 1) * left[side.trials] / side.by_trial(counted + 1)[side.trials]
         spread = _ROW_SPREAD * usual**2
         trust = spread / (spread + self.clumping * usual + self.scatter * np.abs(predicted))
-        trust *= 1 - 1 / np.maximum(across.sizes[side.trials], 1) ** 2
         strays = np.maximum(usual + trust * (counted - predicted - usual), 0.1 * usual)
-        return strays / side.by_trial(strays)[side.trials], float(np.average(trust, weights=usual))
+        return np.asarray(strays / side.by_trial(strays)[side.trials])
 
     def learned(self, among_predicted: float, among_strays: float) -> "Noise":
         """From the squared held-out errors, over their variances, averaged over each kind of puncta."""

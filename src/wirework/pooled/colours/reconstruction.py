@@ -36,10 +36,11 @@ def reconstruct(experiment: ColourExperiment, solver: Solver, progress: Progress
         if last_try or (learned := gains_of(search)) is None:
             break
         gains = gains * learned
-        del search, bins
     fit = fitting.finish(search, solver.max_iterations, progress)
 
     weights, sd, probability = of_cells(pre, post, fit.candidates, fit.belief)
+    if fit.unfounded:
+        probability = probability.minimum(0.5)
     predicted, misfit = _by_row(experiment, fit, gains)
     unseen = doubts.unseen_edges(fit)
     of_codes = [
@@ -117,7 +118,7 @@ def _check_bins(bins: Bins) -> None:
 
 
 def _by_row(experiment: ColourExperiment, fit: fitting.ColourFit, gains: Floats) -> tuple[Floats, Floats]:
-    """Per row of the puncta: the count that the weights predict, and the count's misfit, strays allowed for."""
+    """Per row of the puncta: the count that the weights predict, and its misfit with strays allowed for."""
     bins, (trial, pre, post, count) = fit.candidates.bins, experiment.puncta.T
     error, variance = fit.tally.held_out()
     # A place of −1 leads to the added value. Rows that repeat a bin share its prediction.

@@ -11,16 +11,17 @@ from wirework.pooled.arrays import Floats
 _LEAST_EDGES = 30
 _TEETH = 6.0  # times the lightest connections: heavier ones are too blurred to show the comb
 _SHARES = np.arange(200, 19, -1) / 200
-_NARROWEST, _WIDEST = 0.02, 0.42  # sd of a tooth: in puncta, and as a share of the spacing
+_NARROWEST, _WIDEST = 0.02, 0.36  # sd of a tooth: in puncta, and as a share of the spacing
 _TIE, _NO_COMB = 0.02, 0.25  # log likelihood per connection
+_SLACK = 0.03
 _NEAR = 0.2
 _NOISELESS = 0.005
 
 
-def share_seen(puncta: Floats, noise: float, scatter: float, trials: float) -> float | None:
+def share_seen(puncta: Floats, noise: float, scatter: float, trials: float, most: float) -> float | None:
     """From each connection's mean count over `trials`, whose variance is `noise + scatter × mean / trials`.
 
-    None if no comb can be made out.
+    The share is at most `most`. None if no comb can be made out.
     """
     if scatter < _NOISELESS and noise < 0.1**2:
         return 1.0 if np.median(np.abs(puncta - np.rint(puncta))) < 0.15 else None
@@ -46,6 +47,7 @@ def share_seen(puncta: Floats, noise: float, scatter: float, trials: float) -> f
 
     # Losing puncta at random scatters the counts, so little scatter means little loss.
     shares = _SHARES[(1 - 1.3 * scatter - 0.02 <= _SHARES) & (variance(_SHARES) < (_WIDEST * _SHARES) ** 2)]
+    shares = shares[shares <= most + _SLACK]
     if not len(shares):
         return None
     fits = np.array([fit(share) for share in shares])

@@ -21,9 +21,8 @@ FEW_TRIALS = 3.1
 _MOST_ROUNDS = 60
 _SWEEPS_PER_ROUND = 3
 _FIRST_SHARINGS = 3
-_CROWDED = 0.9  # share of the bins that hold puncta
 _FEW_UNEXPLAINED = 0.003
-_LIGHTEST_RUNG = 0.35  # puncta
+_LIGHTEST_RUNG = 0.25  # puncta
 _STEP = 0.9
 _LEAST_PROBABILITY = 0.005
 _LEAST_GAIN = 0.003  # new connections in a round, as a share of all
@@ -85,10 +84,15 @@ class Search:
         typical, largest = max(clumping / np.exp(1.5), 1.0), float(bins.counts.max())
         self.slab = _slab(typical, largest, whole=False)
 
+    @property
+    def spent(self) -> bool:
+        """Whether the sweeps that were allowed are used up."""
+        return self.sweeps >= self._most_sweeps
+
     def begin(self) -> None:
         """Take in the pairs whose bins are seldom empty, if empty bins are common enough to tell."""
         counts, most = self.bins.counts, 2 * intake(self.bins)
-        if len(counts) < _CROWDED * self.bins.size:
+        if not self.bins.crowded:
             self._progress("Screening the pairs", 0, None)
             pre, post, odds = self._screen(screen.by_presence(self.bins), most)
             edge, least = _first_guess(Candidates(self.bins, pre, post), expit(odds))
@@ -107,7 +111,7 @@ class Search:
     def grow(self) -> bool:
         """Whether the rounds ran until no more connections turned up."""
         for _ in range(_MOST_ROUNDS):
-            if self.sweeps >= self._most_sweeps:
+            if self.spent:
                 break
             lightest = self.model.seen * (1 if self.slab.whole else min(self.slab.moment(1) / 3, 1))
             pre, post, _ = self._screen(screen.by_excess(self.tally, lightest), intake(self.bins))
@@ -115,7 +119,8 @@ class Search:
             self._renew(pre, post, *np.zeros((3, len(pre)), np.float32))
             self._settle(_SWEEPS_PER_ROUND)
             self.complete = screen.evidence_sd(self.tally) < _FAINT * lightest
-            improving = self.tally.error > _QUIET and self.tally.error < _LEAST_FALL * error
+            quiet = self.tally.error < _QUIET or self.tally.noise.scatter <= LEAST_SCATTER
+            improving = not quiet and self.tally.error < _LEAST_FALL * error
             if not improving and self._edge.sum() - found <= _LEAST_GAIN * found:
                 return True
         return False
@@ -137,7 +142,7 @@ class Search:
         return screen.screen(pairs, scores, factors, most)
 
     def _renew(self, pre: Ints, post: Ints, means: Floats, variances: Floats, edge: Floats) -> None:
-        """Drop the hopeless candidates and add these, in a random order so that each turn is a fair sample."""
+        """Drop the hopeless candidates and add these, shuffled so that each turn is a fair sample."""
         old, kept = self.model.candidates, self._edge > _LEAST_PROBABILITY
         if kept.all() and not len(pre):
             return
@@ -155,7 +160,7 @@ class Search:
 
     def _settle(self, sweeps: int) -> None:
         pairs = self.model.candidates
-        for _ in range(int(max(min(sweeps, self._most_sweeps - self.sweeps), 1))):
+        for _ in range(int(min(sweeps, self._most_sweeps - self.sweeps))):
             self._progress("Sweep", self.sweeps, None)
             population = self._population()
             log_odds = population.log_odds(*pairs.features(self._edge, self._means))
