@@ -95,6 +95,15 @@ def test_one_cell_a_trial_is_enough():
     assert [warning[:25] for warning in estimate.warnings] == ["No cell is labelled twice"]
 
 
+def test_fractions_are_doses():
+    rng, maps, labels = scene(cells=20, voxels=100)
+    labels *= rng.uniform(0.3, 1, labels.shape)
+    assert "Use --dose" in solve(labels, labels @ maps).warnings[0]
+    estimate = solve(labels, labels @ maps, dose=True)
+    assert not estimate.warnings
+    assert estimate.weights == pytest.approx(maps, abs=0.02)
+
+
 def test_what_the_trials_cannot_decide_is_named():
     _, maps, labels = scene()
     labels[:, 0], labels[:, 1], labels[:, 3] = 0, 1, labels[:, 2]

@@ -112,7 +112,8 @@ def test_too_few_trials_are_called_so():
 
 
 @pytest.mark.parametrize(
-    ("options", "remedy"), [({"signed": True}, "--signed"), ({"method": "lasso"}, "--method")]
+    ("options", "remedy"),
+    [({"signed": True}, "--signed"), ({"dose": True}, "--dose"), ({"method": "lasso"}, "--method")],
 )
 def test_options_that_cannot_be_honoured_are_refused(options, remedy):
     with pytest.raises(WireworkError, match=f"Leave out {remedy}"):

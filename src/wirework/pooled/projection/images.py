@@ -5,9 +5,11 @@ import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tifffile
+from numpy.typing import NDArray
 
 from wirework.connectome.names import match_key
 from wirework.errors import WireworkError, WireworkWarning
@@ -83,7 +85,7 @@ def _matching(folder: Path, trials: Sequence[str]) -> list[Path]:
     return [found[key] for key in keys]
 
 
-def _read(file: Path, copies: int) -> tuple[Floats, str]:
+def _read(file: Path, copies: int) -> tuple[NDArray[Any], str]:
     """The image and its axes, if there is room for `copies` like it."""
     try:
         with tifffile.TiffFile(file) as tiff:

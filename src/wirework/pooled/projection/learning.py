@@ -95,10 +95,16 @@ def _without_faint_rungs(prior: Prior, evidence: Evidence) -> Prior:
     kept = slab.centres >= min(_LEAST_ERRORS * error, slab.moment(2) / slab.moment(1) / 2)
     if kept.all():
         return prior
-    log_masses, first_masses = slab.log_masses[kept], slab.first_masses[kept]
-    ladder = (values[kept] for values in (slab.centres, slab.variances, slab.widths, slab.sizes))
-    masses = log_masses - np.logaddexp.reduce(log_masses), first_masses / first_masses.sum()
-    return prior.refitted(evidence, Slab(*ladder, *masses, slab.whole), 8)
+    shorter = replace(
+        slab,
+        centres=slab.centres[kept],
+        variances=slab.variances[kept],
+        widths=slab.widths[kept],
+        sizes=slab.sizes[kept],
+        log_masses=slab.log_masses[kept] - np.logaddexp.reduce(slab.log_masses[kept]),
+        first_masses=slab.first_masses[kept] / slab.first_masses[kept].sum(),
+    )
+    return prior.refitted(evidence, shorter, 8)
 
 
 def _table(covariates: Sequence[Floats], n_weights: int) -> Floats:

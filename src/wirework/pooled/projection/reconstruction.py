@@ -53,6 +53,11 @@ def reconstruct(experiment: ProjectionExperiment, solver: Solver, progress: Prog
         weights, sd = weights.astype(np.float64), sd.astype(np.float64)
     weights *= maps.unit
     sd *= maps.unit
+    notes = [*side.warnings("labelled"), *_doubts(labels, measured, unseen, r2, lesson.converged)]
+    if not solver.dose and (labels % 1).any():
+        notes.append(
+            "Fractions in pre were taken as doses, not as probabilities. Use --dose to confirm that."
+        )
     solved = np.isfinite(variances)
     return Estimate(
         pre_cells=experiment.pre_cells,
@@ -80,7 +85,7 @@ def reconstruct(experiment: ProjectionExperiment, solver: Solver, progress: Prog
             "max_iterations": solver.max_iterations,
             "seed": solver.seed,
         },
-        warnings=(*side.warnings("labelled"), *_doubts(labels, measured, unseen, r2, lesson.converged)),
+        warnings=tuple(notes),
     )
 
 

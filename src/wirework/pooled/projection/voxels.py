@@ -81,8 +81,9 @@ class Fitter:
         present = last.present.copy() if last else np.zeros(shape, bool)
         evidence, fit = np.empty((2, *shape), np.float32), np.empty((2, *signal.shape))
         background = np.empty(len(signal))
-        data = (np.ascontiguousarray(values) for values in (corrected - lowest, measured / variance))
-        given = self._by_cell, self._by_trial, *data, prior.log_odds.reshape(shape), prior.slab.components
+        values, trust = np.ascontiguousarray(corrected - lowest), np.ascontiguousarray(measured / variance)
+        log_odds = prior.log_odds.reshape(shape)
+        given = self._by_cell, self._by_trial, values, trust, log_odds, prior.slab.components
 
         def fill(part: slice) -> None:
             search(*given, self._most, present, evidence, fit, background, part.start, part.stop)

@@ -32,7 +32,7 @@ def read_plain(file: Path, trials: Sequence[str]) -> tuple[Floats, list[str]] | 
     try:
         with file.open(encoding="utf-8-sig") as text:
             lines = csv.reader(iter(lambda: text.readline(limits.LINE_BYTES), ""), strict=True)
-            corner, *voxels = map(str.strip, next(lines, None) or [""])
+            corner, *voxels = map(str.strip, next(lines, [""]) or [""])
             if not _plain_header(corner, voxels) or len(trials) * len(voxels) > limits.TABLE_VALUES:
                 return None
             require_memory(10.0 * len(trials) * len(voxels), f"Reading {file}", "Use fewer voxels.")

@@ -21,6 +21,8 @@ from wirework.progress import Progress
 
 def reconstruct(experiment: TracerExperiment, solver: Solver, progress: Progress) -> Estimate:
     require_default_method(solver, "a tracer experiment")
+    if solver.dose:
+        raise WireworkError("A fraction among a tracer's starters is a probability. Leave out --dose.")
     _check(experiment)
     started = time.perf_counter()
     signal, notes = doubts.usable_signal(experiment)

@@ -85,7 +85,7 @@ def _picture(weights: Floats, shape: tuple[int, ...] | None) -> str:
     bright = image[image > 0.05 * image.max()]
     picture = io.BytesIO()
     top = float(np.quantile(bright, 0.9)) if len(bright) else 1.0
-    imsave(picture, image, vmin=0, vmax=top, cmap="gray", format="png", metadata={"Software": None})
+    imsave(picture, image, vmin=0, vmax=top, cmap="gray", format="png")
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")
 
 
