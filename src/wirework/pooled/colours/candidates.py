@@ -65,7 +65,7 @@ class Candidates:
 
     def gather(self, values: Floats, if_empty: float, if_invisible: float, combine: np.ufunc) -> Floats:
         """Combine, for each pair, the `values` of its bins."""
-        table = np.r_[values, np.float32([if_invisible, if_empty])]  # where the negative links lead
+        table = np.r_[values, np.array([if_invisible, if_empty], np.float32)]  # where the negative links lead
         return np.concatenate([table[:0], *(combine.reduce(table[links], 0) for _, links in self.turns())])
 
     def degrees(self, edge: Floats) -> tuple[Floats, Floats]:

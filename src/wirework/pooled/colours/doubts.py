@@ -68,8 +68,8 @@ def of_fit(fit: ColourFit, unseen: float) -> Iterator[str]:
         )
     if not fit.whole_numbers:
         yield (
-            "The share of missed puncta cannot be told from these counts, and is taken as 0. "
-            "If some were missed, all weights are too low by that share."
+            "The share of missed puncta cannot be told from these counts. "
+            "If some were missed, all weights may be too low by that share."
         )
     if fit.unfounded or (fit.misread > _MOSTLY and fit.complete):
         yield (

@@ -4,6 +4,8 @@ A pair has one link in each trial. Arrays of links are trials × pairs, so that 
 the rows and columns of their bins are pairs × trials.
 """
 
+from typing import Any
+
 import numpy as np
 
 from wirework.pooled.arrays import Floats, Indices
@@ -63,7 +65,7 @@ def enter(links: Ints, moved: Floats, widened: Floats, scatter: float, ledger: F
 
 
 @inlined
-def _log_ratio(excess: float, noise: float, puncta: float, scatter: float) -> float:
+def _log_ratio(excess: Any, noise: Any, puncta: Any, scatter: Any) -> Any:
     """The quasi-likelihood that a pair adds `puncta` to a bin, against its adding none.
 
     It is the integral of (excess − x) / (noise + scatter·x) from 0 to `puncta`.
@@ -71,7 +73,7 @@ def _log_ratio(excess: float, noise: float, puncta: float, scatter: float) -> fl
     own = scatter * puncta
     if own < 0.5 * noise:
         return puncta * (excess - f32(0.5) * puncta) / (noise + f32(0.5) * own)
-    return float((excess + noise / scatter) * np.log1p(own / noise) - puncta) / scatter
+    return ((excess + noise / scatter) * np.log1p(own / noise) - puncta) / scatter
 
 
 @compiled("f4[::1](f4[::1], f4[::1], f4, f4)")

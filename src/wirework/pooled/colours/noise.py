@@ -62,7 +62,8 @@ class Strays:
     @cached_property
     def ceilings(self) -> Floats:
         """The most log odds that each bin can give to a connection. Strays come in clumps of any size."""
-        return _LEAST_CEILING + _TAIL * np.log(self.bins.counts.clip(1)) - np.log(self.in_bins.clip(1e-6, 1))
+        rarity = _TAIL * np.log(self.bins.counts.clip(1)) - np.log(self.in_bins.clip(1e-6, 1))
+        return np.asarray(_LEAST_CEILING + rarity)
 
     @cached_property
     def total(self) -> float:

@@ -38,7 +38,7 @@ class Population:
         """A pair's log odds are the sum of its two cells' factors."""
         granted = self.hidden + _LEAST_DEGREE * self.found + 1
         share = (degree + granted / self.shape[side]) / (self.found + granted)
-        return np.log(share * np.sqrt(self.found + self.hidden + 1)).astype(np.float32)
+        return np.asarray(np.log(share * np.sqrt(self.found + self.hidden + 1)), np.float32)
 
     def log_odds(self, out_degree: Floats, in_degree: Floats) -> Floats:
         return np.minimum(self.log_factor(out_degree, 0) + self.log_factor(in_degree, 1), _MOST_LOG_ODDS)

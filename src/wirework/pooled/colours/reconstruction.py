@@ -63,7 +63,7 @@ def reconstruct(experiment: ColourExperiment, solver: Solver, progress: Progress
         exact=fit.exact and not (of_codes or fit.few_trials or unseen > doubts.UNSEEN_EDGES),
         whole_numbers=fit.whole_numbers,
         directed=True,
-        expected_r2=None if fit.few_trials else _expected_r2(weights, sd, fit, unseen),
+        expected_r2=None if fit.few_trials or not fit.converged else _expected_r2(weights, sd, fit, unseen),
         settings={
             "design": experiment.design,
             "missed": fit.missed,
@@ -110,11 +110,12 @@ def _check_bins(bins: Bins) -> None:
             "No punctum has codes that cells carry in its trial. Check that pre and post are not swapped, "
             "and that all tables number the colours alike."
         )
-    if max(bins.pre.sizes.max(), bins.post.sizes.max()) == 1 and max(bins.shape) > 1:
-        raise WireworkError(
-            "Each trial has one code on each side, so it is a plain pooled experiment. "
-            "Give it as pre.csv, post.csv and signal.csv."
-        )
+    for table, side in ("pre_codes", bins.pre), ("post_codes", bins.post):
+        if side.sizes.max() == 1 and len(side.groups) > 1:
+            raise WireworkError(
+                f"No trial has two different codes in {table}, so this is a plain pooled experiment. "
+                "Give it as pre.csv, post.csv and signal.csv, with a row for each trial and pair of codes."
+            )
 
 
 def _by_row(experiment: ColourExperiment, fit: fitting.ColourFit, gains: Floats) -> tuple[Floats, Floats]:

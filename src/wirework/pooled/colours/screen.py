@@ -40,7 +40,7 @@ def by_presence(bins: Bins) -> Scores:
 def by_excess(tally: Tally, lightest: float) -> Scores:
     """A connection that is still missing leaves its bins with more puncta than predicted."""
     noise, sought = tally.noise, max(lightest, _SOUGHT * evidence_sd(tally))
-    stray = np.float32([tally.strays.total / tally.strays.bins.size])
+    stray = np.full(1, tally.strays.total / tally.strays.bins.size, np.float32)
     empty = loops.log_ratios(-stray, noise.clumping * stray + tally.least_noise, sought, noise.scatter)
     filled = np.minimum(loops.log_ratios(*tally.held_out(), sought, noise.scatter), tally.strays.ceilings)
     return Scores(filled, max(float(empty[0]), -noise.absence * sought))
@@ -69,7 +69,8 @@ def screen(
 
     def search(blocks: slice) -> Floats:
         scratch, sums = (np.empty((length, WIDTH), np.float32) for length in (len(bins.pre.codes), n_pre))
-        found, count, bar = [], 0, _LEAST_LOG_ODDS
+        found: list[Floats] = []
+        count, bar = 0, _LEAST_LOG_ODDS
         for first in range(blocks.start * WIDTH, blocks.stop * WIDTH, WIDTH):
             cells = slice(first, min(first + WIDTH, n_post))
             loops.sum_scores(bins.pre.groups, bins.post.groups[cells], *table, scratch, sums)
@@ -77,7 +78,7 @@ def screen(
             places = np.flatnonzero(sums > _LEAST_EVIDENCE)
             pre, post = places // WIDTH, places % WIDTH + first
             odds = sums.ravel()[places] + factors[0][pre] + factors[1][post]
-            found.append(np.stack([values[odds > bar] for values in (pre, post, odds)]))
+            found.append(np.stack([values[odds > bar] for values in (pre, post, odds)], dtype=np.float64))
             count += found[-1].shape[1]
             if count > 2 * most:
                 found, count = [_best(found, most)], most

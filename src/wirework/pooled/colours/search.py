@@ -23,6 +23,7 @@ _SWEEPS_PER_ROUND = 3
 _FIRST_SHARINGS = 3
 _FEW_UNEXPLAINED = 0.003
 _LIGHTEST_RUNG = 0.25  # puncta
+_FEW_PAIRS = 1000  # so few need no screen
 _STEP = 0.9
 _LEAST_PROBABILITY = 0.005
 _LEAST_GAIN = 0.003  # new connections in a round, as a share of all
@@ -77,7 +78,7 @@ class Search:
         nothing = np.zeros_like(bins.counts)
         strays = Noise(1.0, 1.0).strays(bins, (0 * bins.row_totals, 0 * bins.column_totals), nothing)
         squares = float(np.sum(bins.counts * (bins.counts - 2 * strays.in_bins), dtype=np.float64))
-        squares += bins.pre.by_trial(strays.rows**2) @ bins.post.by_trial(strays.columns**2)
+        squares += float(bins.pre.by_trial(strays.rows**2) @ bins.post.by_trial(strays.columns**2))
         clumping = max(float(squares / strays.total), 1.0)
         self.tally = Tally(nothing, nothing, nothing, strays, Noise(1.0, clumping), squares / len(nothing))
         # Clumping is E[w²] / E[w], which is exp(1.5) medians for the slab's first log-normal.
@@ -93,8 +94,7 @@ class Search:
         """Take in the pairs whose bins are seldom empty, if empty bins are common enough to tell."""
         counts, most = self.bins.counts, 2 * intake(self.bins)
         if not self.bins.crowded:
-            self._progress("Screening the pairs", 0, None)
-            pre, post, odds = self._screen(screen.by_presence(self.bins), most)
+            pre, post, odds = self._first_pairs(most)
             edge, least = _first_guess(Candidates(self.bins, pre, post), expit(odds))
             self._renew(pre, post, edge * least, edge * (1 - edge) * least**2, edge)
             predicted = self.tally.predicted
@@ -107,6 +107,13 @@ class Search:
                 noise = Noise(LEAST_SCATTER, 1.0, flawless=True)
             self.tally = replace(self.tally, noise=noise)
         self._settle(2 * _SWEEPS_PER_ROUND if len(self._edge) else 1)
+
+    def _first_pairs(self, most: int) -> tuple[Ints, Ints, Floats]:
+        if np.prod(self.bins.shape) > _FEW_PAIRS:
+            self._progress("Screening the pairs", 0, None)
+            return self._screen(screen.by_presence(self.bins), most)
+        pre, post = np.nonzero(self.bins.pre.visible @ self.bins.post.visible.T)
+        return pre.astype(np.int32), post.astype(np.int32), np.zeros(len(pre), np.float32)
 
     def grow(self) -> bool:
         """Whether the rounds ran until no more connections turned up."""

@@ -57,6 +57,9 @@ def _verdict(estimate: Estimate, experiment: ColourExperiment, connections: int)
     if estimate.exact:
         text = "These weights reproduce every count of puncta, and no other plausible ones do."
         return Verdict("good", "Exact", text, estimate.warnings, figures)
+    if not estimate.converged:
+        text = "The method stopped without reaching an answer. Do not rely on the weights below."
+        return Verdict("bad", "Did not converge", text, estimate.warnings, figures)
     if estimate.expected_r2 is None:
         text = "Each pair of cells was seen too seldom for the method to judge its own accuracy."
         return Verdict("caution", "Too few animals to tell", text, estimate.warnings, figures)
