@@ -17,9 +17,9 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/.benchmarks
-	$(BIN)/python benchmarks/accuracy.py
-	$(BIN)/python benchmarks/speed.py
-	$(BIN)/python benchmarks/scaling.py
+	missed=0; for script in $(filter-out %/common.py,$(wildcard benchmarks/*.py)); do \
+		$(BIN)/python $$script || missed=1; \
+	done; exit $$missed
 
 $(VENV)/.base: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Wirework needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -57,6 +57,13 @@ def test_inward_currents_are_recognised_whatever_the_offset(sign, offset):
     assert np.corrcoef(estimate.predicted[:, 0], sign * signal)[0, 1] > 0.7
 
 
+def test_responses_clipped_at_zero_do_not_hide_the_noise():
+    pre, signal, weights = recording(480)
+    estimate = solved(pre, signal.clip(0))
+    assert estimate.noise_sd == pytest.approx(0.25, rel=0.2)
+    assert f1(estimate.probability[:, 0] > 0.5, weights) == 1
+
+
 def test_inhibition():
     pre, signal, weights = recording(signs=np.resize([1, -1], 12))
     estimate = solved(pre, signal, signed=True)

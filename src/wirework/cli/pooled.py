@@ -171,10 +171,14 @@ def reconstruct(
 
 
 def _outcome(estimate: "Estimate") -> str:
+    from wirework.report.wording import counted
+
     edges = estimate.edges()
     if estimate.probability is None:
-        found = f"{len(edges):,} nonzero weights"
+        found = counted(len(edges), "nonzero weight")
     else:
-        found = f"{(edges['probability'] > 0.5).sum():,} {'' if estimate.exact else 'probable '}connections"
+        found = counted(
+            int((edges["probability"] > 0.5).sum()), "connection" if estimate.exact else "probable connection"
+        )
     ending = "Exact" if estimate.exact else "Converged" if estimate.converged else "Did not converge"
     return f"{ending}: {found}, after {estimate.iterations:,} iterations and {estimate.seconds:.2f} s."

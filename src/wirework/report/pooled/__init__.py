@@ -11,6 +11,7 @@ from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.calibration import calibration_section
 from wirework.report.pooled.columns import column_sections
+from wirework.report.pooled.settings import settings_section
 from wirework.report.pooled.signal import Misfits, misfit_section, signal_section
 from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.pooled.verdict import verdict_on
@@ -62,20 +63,7 @@ def render_sums(
             *column_sections(estimate),
             *extra,
             *checks,
-            _settings_section(estimate),
+            settings_section(estimate),
         ],
         pack_pairs(estimate.pre_cells, estimate.post_cells, listed, columns),
     )
-
-
-def _settings_section(estimate: Estimate) -> Section:
-    settings = {
-        "method": estimate.method,
-        "converged": estimate.converged,
-        "iterations": estimate.iterations,
-        "seconds to solve": estimate.seconds,
-        "noise sd": estimate.noise_sd,
-        "whole numbers": estimate.whole_numbers,
-        **{name.replace("_", " "): value for name, value in estimate.settings.items()},
-    }
-    return Section("settings", "Settings", "settings.html", {"settings": settings})

@@ -28,8 +28,9 @@ def _regions(estimate: Estimate) -> Section:
         for exact, colour, label in (True, plots.BLUE, "exact"), (False, plots.ORANGE, "not exact"):
             if chosen := [(place, row) for place, row in enumerate(rows, 1) if row["exact"] == exact]:
                 heights = np.array([row["connections"] for _, row in chosen])
-                axes.bar([place for place, _ in chosen], heights, 1, color=colour, label=label)
-        axes.legend(loc="upper right")
+                axes.bar([place for place, _ in chosen], heights, 0.8, color=colour, label=label)
+        axes.locator_params(integer=True)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, ncols=2)
 
     content = {
         "kind": "region",

@@ -1,7 +1,7 @@
 """What the reports on tracers and on projection maps share."""
 
 from wirework.pooled.estimate import Estimate
-from wirework.report.page import Section, Verdict
+from wirework.report.page import Verdict
 
 
 def graded(
@@ -15,13 +15,3 @@ def graded(
     if score < limits[1]:
         return Verdict("caution", "Rough", text, estimate.warnings, figures)
     return Verdict("good", "Good", text, estimate.warnings, figures)
-
-
-def settings_section(estimate: Estimate) -> Section:
-    ending = {
-        "converged": estimate.converged,
-        "iterations": estimate.iterations,
-        "seconds to solve": estimate.seconds,
-    }
-    settings = ending | {name.replace("_", " "): value for name, value in estimate.settings.items()}
-    return Section("settings", "Settings", "settings.html", {"settings": settings})

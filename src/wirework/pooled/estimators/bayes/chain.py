@@ -16,8 +16,9 @@ import numpy as np
 from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.compiled import compiled
 
-# The scalars of the state. CENTRE and WIDTH are the log-normal's.
-OFFSET, NOISE, JITTER, FAILURE, DENSITY, EXCITATORY, CENTRE, WIDTH = range(8)
+# The scalars of the state. CENTRE and WIDTH are the log-normal's; LARGEST bounds it, since a weight
+# far beyond any signal could always hide behind failures and spontaneous events.
+OFFSET, NOISE, JITTER, FAILURE, DENSITY, EXCITATORY, CENTRE, WIDTH, LARGEST = range(9)
 # The rows of the per-trial state: the signal less the responses that fired, and their summed squares.
 _LEFT, _POWER = range(2)
 _STRAY = 0.01 / 10  # the share of trials with a spontaneous event, over the span of its size
@@ -82,7 +83,7 @@ def _update_cells(
             if best < needed:
                 continue
         proposed, log_ratio = _proposal(weight, birth, now)
-        ratio = 1.0
+        proposed, ratio = weight if abs(proposed) > now[LARGEST] else proposed, 1.0
         for link in range(starts[cell], starts[cell + 1]):
             k, fires = trials[link], (1 - failure) * chances[link]
             left[k], power[k] = left[k] + responses[link], power[k] - responses[link] ** 2
@@ -151,10 +152,23 @@ def _update_noise(state: Floats, now: Floats, least: float) -> None:
             now[OFFSET], now[NOISE], now[JITTER], best = offset, noise, jitter, fit
 
 
-@compiled("UniTuple(f8[:, ::1], 2)(f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], f8, b1, i8, i8)")
+@compiled("void(intp[::1], f8[::1], f8[:, ::1], f8[::1])")
+def _update_clipped(clipped: Indices, shortfalls: Floats, state: Floats, now: Floats) -> None:
+    """Draw how far below its recorded value each clipped trial really was."""
+    for place, k in enumerate(clipped):
+        sd = math.sqrt(now[NOISE] ** 2 + now[JITTER] ** 2 * max(state[_POWER, k], 0.0))
+        rise = random.gauss(now[OFFSET], sd) - state[_LEFT, k]
+        if rise <= shortfalls[place]:
+            shortfalls[place] -= rise
+            state[_LEFT, k] += rise
+
+
+@compiled(
+    "UniTuple(f8[:, ::1], 2)(f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], intp[::1], f8, f8, b1, i8, i8)"
+)
 def run_chain(
-    signal: Floats, starts: Indices, trials: Indices, doses: Floats, chances: Floats,
-    usual_size: float, signed: bool, sweeps: int, seed: int,
+    signal: Floats, starts: Indices, trials: Indices, doses: Floats, chances: Floats, clipped: Indices,
+    usual_size: float, largest: float, signed: bool, sweeps: int, seed: int,
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """Cell i is stimulated in `trials[starts[i]:starts[i + 1]]`. The first third of the sweeps is dropped.
 
@@ -165,10 +179,12 @@ def run_chain(
     weights, responses, state = np.zeros(n_cells), np.zeros(len(trials)), np.zeros((2, len(signal)))
     for k in range(len(signal)):
         state[_LEFT, k] = signal[k]
-    now = np.array([0.0, 1.0, 0.1, 0.1, 0.05, 0.5 if signed else 1.0, usual_size, 0.6])
+    now = np.array([0.0, 1.0, 0.1, 0.1, 0.05, 0.5 if signed else 1.0, usual_size, 0.6, largest])
+    shortfalls = np.zeros(len(clipped))
     moments, scalars = np.zeros((3, n_cells)), np.zeros((sweeps - dropped, len(now)))
     for sweep in range(sweeps):
         _update_cells(weights, responses, starts, trials, doses, chances, state, now)
+        _update_clipped(clipped, shortfalls, state, now)
         _update_prior(weights, now, usual_size, signed)
         # Noise is let down slowly, or the first explanation that fits would never be left.
         _update_noise(state, now, max(0.7 * (1 - sweep / (0.7 * dropped)) ** 3, _LEAST_NOISE))

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.chain import FAILURE, JITTER, NOISE, OFFSET, run_chain
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.threads import in_parts
@@ -50,8 +50,11 @@ def solve(
     # The size at which one connected cell in twenty would explain the signal's spread.
     usual_size = -0.5 * float(np.log(max(0.05 * stimulated.var(0).sum(), 0.2 * np.mean(doses**2))))
     sweeps = max(max_iterations or int(np.clip(_LINK_UPDATES / len(trials), *_SWEEPS)), 3)
+    largest = 1.5 * np.ptp(standard) / min(doses.min(), 1)
     seeds = np.random.SeedSequence(seed).generate_state(_CHAINS)
-    chain = partial(run_chain, standard, starts, trials, doses, chances, usual_size, signed)
+    chain = partial(
+        run_chain, standard, starts, trials, doses, chances, _clipped(signal), usual_size, largest, signed
+    )
 
     for length in [sweeps] if max_iterations else [sweeps * 3**longer for longer in range(_ROUNDS)]:
         progress("Sampling", 0, None)
@@ -85,6 +88,12 @@ def solve(
         },
         warnings=() if converged else (_NOT_CONVERGED,),
     )
+
+
+def _clipped(signal: Floats) -> Indices:
+    """Responses are often cut off at zero. Taken at face value, that would pass for no noise at all."""
+    least = np.flatnonzero(signal == signal.min())
+    return least if len(least) >= max(3, len(signal) / 10) else least[:0]
 
 
 def _run_chains(chain: Callable[[int], tuple[Floats, Floats]], seeds: list[int]) -> tuple[Floats, Floats]:
