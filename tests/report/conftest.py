@@ -21,7 +21,7 @@ def result():
             post=None if stimulation else np.ones((signal[0], weights.shape[1])),
             signal=predicted + noise,
             pre_cells=pre,
-            post_cells=post,
+            post_cells=None if stimulation else post,
             signal_columns=post if stimulation else None,
             trials=trials,
         )

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wirework.connectome.names import first_repeat, match_key
+from wirework.connectome.names import match_key
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.calibration import Calibration
+from wirework.pooled.given import as_numbers, checked_names, column_names, index_of, rows_like
 
 _LARGEST_LABEL = 1e6
 _LARGEST_SIGNAL = 1e100
@@ -43,18 +44,18 @@ class Experiment:
         trials: Sequence[str] | None = None,
         calibration: ArrayLike | None = None,
     ) -> None:
-        self.pre: Floats = _numbers(pre, "pre", np.float32)
-        self.signal: Floats = _rows_like(pre, signal, "signal", np.float64)
-        self.post: Floats | None = None if post is None else _rows_like(pre, post, "post", np.float32)
-        self.trials = _names(_index(pre) if trials is None else trials, len(self.pre), "trial")
-        self.pre_cells = _column_names(pre_cells, pre, self.pre, "cell")
-        self.signal_columns = _column_names(signal_columns, signal, self.signal, "signal")
+        self.pre: Floats = as_numbers(pre, "pre", np.float32)
+        self.signal: Floats = rows_like(pre, signal, "signal", np.float64)
+        self.post: Floats | None = None if post is None else rows_like(pre, post, "post", np.float32)
+        self.trials = checked_names(index_of(pre) if trials is None else trials, len(self.pre), "trial")
+        self.pre_cells = column_names(pre_cells, pre, self.pre, "cell")
+        self.signal_columns = column_names(signal_columns, signal, self.signal, "signal")
         if self.post is None:
             if post_cells is not None:
                 raise WireworkError("post_cells needs post. Name recorded cells with signal_columns.")
             outputs = self.signal_columns
         else:
-            outputs = _column_names(post_cells, post, self.post, "cell")
+            outputs = column_names(post_cells, post, self.post, "cell")
         spelling = {match_key(name): name for name in self.pre_cells}
         self.post_cells = tuple(spelling.get(match_key(name), name) for name in outputs)
 
@@ -91,51 +92,3 @@ def _linearised(recorded: Floats, calibration: Calibration) -> Floats:
     for warning in placement.warnings():
         warnings.warn(warning, WireworkWarning, stacklevel=3)
     return placement.signal
-
-
-def _numbers(given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:
-    try:
-        with np.errstate(over="ignore"):
-            values = np.ascontiguousarray(given, dtype)
-    except (TypeError, ValueError) as error:
-        raise WireworkError(f"{table} is not a table of numbers ({error}). Keep names out of it.") from error
-    if table == "signal" and values.ndim == 1:
-        values = values[:, None]
-    if values.ndim != 2 or not values.size:
-        raise WireworkError(f"{table} has shape {values.shape}. Give a row for each trial, and some columns.")
-    return values
-
-
-def _index(table: object) -> list[str] | None:
-    return [str(name) for name in table.index] if hasattr(table, "iloc") and hasattr(table, "index") else None
-
-
-def _rows_like(pre: ArrayLike, given: ArrayLike, table: str, dtype: type[np.floating]) -> Floats:
-    values, wanted, found = _numbers(given, table, dtype), _index(pre), _index(given)
-    if len(values) != np.shape(pre)[0]:
-        raise WireworkError(
-            f"{table} has {len(values)} rows and pre has {np.shape(pre)[0]}. Give one per trial."
-        )
-    if wanted is None or found is None or wanted == found:
-        return values
-    row = {name: number for number, name in enumerate(found)}
-    if lacking := [name for name in wanted if name not in row]:
-        raise WireworkError(f"{table} has no row for the trial {lacking[0]!r}. Give it the index of pre.")
-    return values[[row[name] for name in wanted]]
-
-
-def _column_names(given: Sequence[str] | None, table: object, values: Floats, kind: str) -> tuple[str, ...]:
-    return _names(getattr(table, "columns", None) if given is None else given, values.shape[1], kind)
-
-
-def _names(given: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:
-    if given is None:
-        return tuple(f"{kind}{number}" for number in range(1, count + 1))
-    names = tuple(str(name).strip() for name in given)
-    if len(names) != count:
-        raise WireworkError(f"There are {len(names)} {kind} names for {count} {kind}s. Give one name each.")
-    if "" in names:
-        raise WireworkError(f"The name of {kind} {names.index('') + 1} is empty. Give each {kind} a name.")
-    if repeat := first_repeat(names):
-        raise WireworkError(f"The {kind} name {names[repeat[1]]!r} is repeated. Give each {kind} its own.")
-    return names

@@ -1,5 +1,6 @@
 """The estimators by name, behind one call."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
@@ -57,9 +58,8 @@ class Solver:
             nothing = np.zeros(design.shape)
             posterior = nothing if self.method == "bayes" else None
             return Fit(nothing, True, 0, sd=posterior, probability=posterior, predicted=0 * signal)
-        solve = self.load(stimulation=labels.stimulation).solve
+        solve: Callable[..., Fit] = self.load(stimulation=labels.stimulation).solve
         solve = partial(solve, signed=self.signed, max_iterations=self.max_iterations, progress=progress)
-        fit: Fit
         if self.method == "lasso":
             fit = solve(design, signal, penalty=self.penalty, seed=self.seed)
         elif self.method != "bayes":

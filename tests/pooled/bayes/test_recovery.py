@@ -70,6 +70,7 @@ def test_continuous_weights_in_any_unit(circuit, unit):
     estimate = known.reconstruct(unit * known.signal())
     assert estimate.exact
     assert not estimate.whole_numbers
+    np.testing.assert_array_equal(estimate.probability, known.weights != 0)
     np.testing.assert_allclose(estimate.weights / unit, known.weights, atol=2e-3)
 
 

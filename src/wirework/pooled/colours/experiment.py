@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from wirework.connectome.names import match_key
 from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.experiment import _column_names, _index, _names, _rows_like
+from wirework.pooled.given import checked_names, column_names, index_of, rows_like
 from wirework.pooled.kinds import SpecialExperiment
 
 Codes = NDArray[np.int64]
@@ -45,12 +45,12 @@ class ColourExperiment(SpecialExperiment):
         post_cells: Sequence[str] | None = None,
         trials: Sequence[str] | None = None,
     ) -> None:
-        pre = _rows_like(pre_codes, pre_codes, "pre_codes", np.float64)
-        post = _rows_like(pre_codes, post_codes, "post_codes", np.float64)
-        self.trials = _names(_index(pre_codes) if trials is None else trials, len(pre), "trial")
-        self.pre_cells = _column_names(pre_cells, pre_codes, pre, "cell")
+        pre = rows_like(pre_codes, pre_codes, "pre_codes", np.float64)
+        post = rows_like(pre_codes, post_codes, "post_codes", np.float64)
+        self.trials = checked_names(index_of(pre_codes) if trials is None else trials, len(pre), "trial")
+        self.pre_cells = column_names(pre_cells, pre_codes, pre, "cell")
         spelling = {match_key(name): name for name in self.pre_cells}
-        outputs = _column_names(post_cells, post_codes, post, "cell")
+        outputs = column_names(post_cells, post_codes, post, "cell")
         self.post_cells = tuple(spelling.get(match_key(name), name) for name in outputs)
         self.pre_codes: Codes = self._codes(pre, "pre_codes", self.pre_cells)
         self.post_codes: Codes = self._codes(post, "post_codes", self.post_cells)

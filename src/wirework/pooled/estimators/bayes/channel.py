@@ -59,7 +59,7 @@ class Channel(Model[L]):
             return Answer(
                 Belief(flat, np.zeros_like(flat), (flat != 0).astype(np.float32)), whole_numbers=True
             )
-        return Answer(current.belief, whole_numbers=False) if resolved else None
+        return Answer(finish.without_dust(current.belief), whole_numbers=False) if resolved else None
 
     def contradicts(self, current: Iterate[L]) -> bool:
         return finish.contradicted(current.belief, current.messages.evidence)

@@ -25,6 +25,7 @@ from wirework.progress import Progress, silent
 _SHORTCUT_SWEEPS = 60
 _CHEAP_FLOPS = 1e9  # a sweep of propagation that takes no noticeable time
 _BEARABLE_FLOPS = 1.5e11  # one worth waiting for when message passing has failed
+_HOPELESS = 50  # pairs per trial past which it would not be
 _FEW_PAIRS = 150
 _THINNEST = 8  # with fewer cells on a side, the sums are most of the signal
 NOT_CONVERGED = (
@@ -91,11 +92,16 @@ def _solve(
         first = Iterate.of(messages, first_prior(problem, start, messages.lesson))
         outcome = solver.run(channel, first, max_iterations, progress)
         attempts.append((outcome, channel))
-        if outcome.converged or max_iterations:
+        # Sure of whole numbers that do not reproduce counts: a few may have frozen in the wrong place.
+        frozen = problem.counted and not outcome.exact and finish.nearly_sure(outcome.iterate.belief)
+        if (outcome.converged and not (frozen and len(attempts) == 1)) or max_iterations:
             break
-    else:
-        outcome, channel = min(attempts, key=lambda attempt: attempt[0].iterate.held_out_error)
+    outcome, channel = min(attempts, key=lambda attempt: _shortcomings(attempt[0]))
     return _fit(problem, outcome, channel.name, unit)
+
+
+def _shortcomings(outcome: solver.Outcome[LinearMessages]) -> tuple[bool, bool, float]:
+    return not outcome.exact, not outcome.converged, outcome.iterate.held_out_error
 
 
 def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[Any]]:
@@ -109,7 +115,7 @@ def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[
     else:
         yield MessagePassing(problem, graph, split, cooling=0.7)
         yield MessagePassing(problem, graph, split, cooling=0.92)
-    if flops < _BEARABLE_FLOPS:
+    if flops < _BEARABLE_FLOPS and problem.unknown.sum() < _HOPELESS * len(problem.signal):
         yield ExpectationPropagation(problem, graph)
 
 
@@ -142,7 +148,8 @@ def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name:
     )
     mean = mean if problem.signed else mean.clip(0)
     noise = messages.noise
-    residual = finish.residual_of(problem, mean, noise.sound)
+    reproduced = outcome.exact and outcome.whole_numbers and noise.sound.min() > 0.5
+    residual = 0.0 if reproduced else finish.residual_of(problem, mean, noise.sound)
     misfit = messages.error / np.sqrt(messages.uncertainty + noise.variance)
     return Fit(
         weights=unit * mean,

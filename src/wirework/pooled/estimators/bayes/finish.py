@@ -11,6 +11,7 @@ _MOST_EDGES_PER_TRIAL = 0.9
 _LEAST_SOUND = 0.9
 _CONTRADICTION = 8.0  # standard deviations
 _RESOLVED = 1e-6  # variance of a weight, against the largest weight squared
+_DUST = 1e-4  # of the largest weight
 _SURE = 0.02  # variance of a weight
 _WELL_SEEN = 20  # pairs labelled this often are not, by chance, labelled in just the same trials
 
@@ -47,8 +48,14 @@ def at_rounding_error(problem: Problem, belief: Belief, noise: Noise, error: Flo
     return bool(sparse and np.average(error**2, weights=noise.sound) < 100 * noise.floor)
 
 
+def without_dust(belief: Belief) -> Belief:
+    """An exact belief with its rounding errors, which can pass for faint edges, set to zero."""
+    edge = (belief.probability > 0.5) & (np.abs(belief.mean) > _DUST * np.abs(belief.mean).max())
+    return Belief(belief.mean * edge, belief.variance * edge, edge.astype(np.float32))
+
+
 def _equations(problem: Problem, noise: Noise) -> float:
-    return min(float(noise.sound.sum()), problem.distinct_trials) - problem.nuisance.shape[1]
+    return float(min(float(noise.sound.sum()), problem.distinct_trials) - problem.nuisance.shape[1])
 
 
 def contradicted(belief: Belief, evidence: Evidence) -> bool:

@@ -14,6 +14,7 @@ from wirework.pooled.estimators.bayes.row_loops import squares_times, times_squa
 from wirework.pooled.estimators.bayes.sums import Split
 
 _SLACK = 3.0  # a sum has few large terms, so its Gaussian message is trusted less
+_RACING = 0.7  # a sweep that cuts the held-out error to this share has trials to spare, and can hurry
 _UNEVEN = 0.02  # relative variance past which a sum of squared coefficients is no longer its mean
 
 
@@ -25,6 +26,8 @@ class _State(LinearMessages):
     anchor: Floats
     """The means at which the scores were taken, damped as they are."""
     total_variance: float
+    error_before: float
+    """The held-out error of the sweep before."""
 
 
 class MessagePassing(Channel[_State]):
@@ -48,16 +51,19 @@ class MessagePassing(Channel[_State]):
     def begin(self, belief: Belief, noise: Noise) -> _State:
         none = Evidence(belief.mean, np.ones_like(belief.mean))
         trials, nuisance, sums = map(np.zeros, (*self._problem.nuisance.shape, self._split.n_sums))
-        at_rest = _State(none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0)
-        return self._sweep(at_rest, belief, 1.0)
+        at_rest = _State(none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0, 0.0)
+        return self._sweep(at_rest, belief, 1.0, 0.0)
 
     def sweep(self, current: Iterate[_State], step: float) -> _State:
-        return self._sweep(current.messages, current.belief, step)
+        last, cooling = current.messages, self._cooling
+        if last.held_out_error < _RACING * last.error_before and cooling <= _RACING:
+            step, cooling = 1.5 * step, cooling**2
+        return self._sweep(last, current.belief, step, cooling)
 
-    def _sweep(self, last: _State, belief: Belief, step: float) -> _State:
+    def _sweep(self, last: _State, belief: Belief, step: float, cooling: float) -> _State:
         split, problem, noise = self._split, self._problem, last.noise
         believed = belief.squared_error
-        total = max(believed, self._cooling * last.total_variance, 1e-3 * noise.floor)
+        total = max(believed, cooling * last.total_variance, 1e-3 * noise.floor)
         padding = np.float32(total - believed + 1e-6 * total) * self._evenly
         mean, variance = (x.reshape(problem.design.shape) for x in (belief.mean, belief.variance + padding))
 
@@ -94,6 +100,7 @@ class MessagePassing(Channel[_State]):
             sums_score=sums_score,
             anchor=anchor,
             total_variance=total,
+            error_before=last.held_out_error,
         )
 
     def _evidence(

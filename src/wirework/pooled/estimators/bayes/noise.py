@@ -69,4 +69,4 @@ def _variance_curve(excess: Floats, weights: Floats, causes: list[Floats]) -> Fl
         if coefficients.min() >= 0 and gain > best_gain:
             best, best_gain = np.zeros(len(terms)), gain
             best[used] = coefficients
-    return best @ terms
+    return np.asarray(best @ terms)
