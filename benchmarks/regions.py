@@ -27,8 +27,8 @@ def main() -> None:
         targets.check(f"Cylinder, {animals} animals: time, in plain solves", seconds / plain_seconds, most=30)
 
     truth, synapses = connectome(POSITIONS), read_positions(DATA / "connectomes" / POSITIONS)
-    for animals in (150, 300, 600):
-        for blur in (None, BLUR):
+    for blur in (BLUR, None):
+        for animals in (150, 300, 600):
             estimate = wirework.reconstruct(
                 wirework.simulate_regions(synapses, animals=animals, grid=GRID, blur=blur)
             )

@@ -14,7 +14,7 @@ from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Problem
 
-_PAIRS_PER_TRIAL = 100  # with fewer trials, a step of the prior costs several sweeps, and learns little
+_PAIRS_PER_TRIAL = 80  # with fewer trials, a step of the prior costs several sweeps and learns little
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Channel(Model[L]):
     def __init__(self, problem: Problem, structure: Structure) -> None:
         self._problem, self.structure, self.may_be_whole = problem, structure, problem.may_be_whole
         if len(problem.signal) * _PAIRS_PER_TRIAL < problem.design.n_pairs:
-            self.learn_every = 3
+            self.learn_every, self.tolerance = 3, 0.03
 
     @abstractmethod
     def begin(self, belief: Belief, noise: Noise) -> L:

@@ -9,6 +9,7 @@ f32 = np.float32
 
 _TILE = 256  # pairs handled together: their components fit the first-level cache
 _NEGLIGIBLE = f32(-30.0)
+_HOPELESS = f32(-22.0)  # a component this far behind for every pair of a tile is skipped
 TILT_LIMIT = 2.5
 
 
@@ -39,7 +40,7 @@ def denoise(
     counts = np.zeros(n_components)
     share = np.empty((n_components, _TILE), f32)
     kept = np.empty((n_components, _TILE), f32)
-    zero = np.empty(_TILE, f32)
+    zero, alive = np.empty(_TILE, f32), np.empty(n_components, np.bool_)
     for first in range(start, stop, _TILE):
         last = min(first + _TILE, stop)
         n = last - first
@@ -76,6 +77,12 @@ def denoise(
         for g in range(n_components):
             centre, size = components[g, 0], components[g, 2]
             part, keep = share[g], kept[g]
+            hopeful = 0
+            for k in range(n):
+                hopeful += part[k] - top[k] > _HOPELESS
+            alive[g] = hopeful > 0
+            if not alive[g]:
+                continue
             for k in range(n):
                 part[k] = _exp(part[k] - top[k]) * np.sqrt(keep[k])
             for k in range(n):
@@ -95,6 +102,8 @@ def denoise(
 
         # The variance is summed about the mean: float32 cannot subtract squares of large weights.
         for g in range(n_components):
+            if not alive[g]:
+                continue
             centre, spread = components[g, 0], components[g, 1]
             part, keep = share[g], kept[g]
             count = f32(0)

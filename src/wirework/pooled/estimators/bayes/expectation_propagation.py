@@ -43,6 +43,7 @@ class ExpectationPropagation(Channel[_State]):
         super().__init__(problem, structure)
         self._pairs = np.flatnonzero(problem.unknown)
         self._rows, self._columns = np.nonzero(problem.unknown)
+        self._pre, self._post = (np.ascontiguousarray(x.T) for x in (problem.design.pre, problem.design.post))
         self._n_terms = len(self._pairs) + problem.nuisance.shape[1]
         self._broad = 10 * np.mean(problem.signal**2) / np.mean(problem.nuisance**2, axis=0)
         self._flops = flops_per_sweep(problem)
@@ -99,10 +100,10 @@ class ExpectationPropagation(Channel[_State]):
         return mean + odds * (mean - value), odds / precision
 
     def _block(self, trials: slice, terms: slice) -> Floats:
-        design, n_pairs = self._problem.design, len(self._pairs)
-        pairs = design.pre[trials][:, self._rows[terms]] * design.post[trials][:, self._columns[terms]]
+        n_pairs = len(self._pairs)
+        pairs = self._pre[self._rows[terms], trials] * self._post[self._columns[terms], trials]
         extra = slice(max(terms.start - n_pairs, 0), max(terms.stop - n_pairs, 0))
-        return np.concatenate([pairs, self._problem.nuisance[trials, extra]], axis=1, dtype=np.float64)
+        return np.concatenate([pairs, self._problem.nuisance[trials, extra].T], dtype=np.float64).T
 
     def _term_blocks(self, part: slice) -> Iterator[tuple[slice, Floats]]:
         for terms in blocks(part):

@@ -57,6 +57,8 @@ class Model(ABC, Generic[M]):
     """Whether the solver is to weigh whole-number weights against continuous ones."""
     learn_every: int = 1
     """Sweeps between steps of the prior."""
+    tolerance: float = 0.01
+    """The change over ten sweeps, as a share of the believed squared error, that counts as none."""
 
     @abstractmethod
     def sweep(self, current: Iterate[M], step: float) -> M:

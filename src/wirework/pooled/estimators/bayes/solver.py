@@ -16,7 +16,6 @@ _LEAST_STEP = 0.04
 _WARM_UP = 2  # sweeps before the prior starts to learn
 _FULL_PACE = 60  # sweeps after which learning slows, so that it ends
 _WINDOW = 10  # sweeps between looks at what has changed
-_SETTLED = 0.01  # change over a window, as a share of the believed squared error
 _RACING = 0.75  # held-out error, against that of the sweep before
 _STALLED = 0.8  # held-out error, against that a window earlier
 _BLOWN_UP = 4.0  # held-out error, against the best so far
@@ -61,7 +60,7 @@ def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: P
 
         settled = False
         if sweeps % _WINDOW == 0 and not stalled:
-            settled = _change(current, marked) < _SETTLED * step / _FIRST_STEP
+            settled = _change(current, marked) < model.tolerance * step / _FIRST_STEP
             stalled = current.held_out_error > _STALLED * marked.held_out_error
             if stalled and not settled and _swinging(current, before, marked):
                 step *= 0.7
