@@ -11,8 +11,11 @@ import pytest
 import typer
 
 import wirework
+import wirework.optics
+import wirework.tracing
 from wirework.cli import app
 
+PUBLIC = wirework, wirework.optics, wirework.tracing
 ROOT = Path(__file__).parents[1]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
@@ -39,12 +42,17 @@ def test_the_examples_run(page, tmp_path, missing):
         assert done.returncode == 0, done.stderr
 
 
+def spellings(command):
+    yield from (name for option in command.params if (name := max(option.opts, key=len)).startswith("--"))
+    for name, below in getattr(command, "commands", {}).items():
+        yield name
+        yield from spellings(below)
+
+
 def test_every_command_option_and_public_name_is_in_the_manual():
-    commands = typer.main.get_command(app).commands
-    words = {*commands, *wirework.__all__} - {"__version__"}
-    words |= {max(option.opts, key=len) for command in commands.values() for option in command.params}
-    words = {word for word in words if word.startswith("--") or word in commands or word in wirework.__all__}
-    assert [word for word in sorted(words - {"--output"}) if word not in MANUAL] == []
+    words = {*spellings(typer.main.get_command(app)), *(name for home in PUBLIC for name in home.__all__)}
+    obvious = {"--output", "--version", "__version__"}
+    assert [word for word in sorted(words - obvious) if word not in MANUAL] == []
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
@@ -59,4 +67,4 @@ def test_the_readme_lists_every_page():
 
 
 def test_every_public_name_loads():
-    assert all(getattr(wirework, name) is not None for name in wirework.__all__)
+    assert all(getattr(home, name) is not None for home in PUBLIC for name in home.__all__)

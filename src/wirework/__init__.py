@@ -4,9 +4,9 @@ The names in `__all__` are the public API. They load on first use, so that impor
 costs nothing.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from wirework._lazy import loader
 from wirework._version import __version__
 from wirework.errors import WireworkError, WireworkWarning
 
@@ -95,11 +95,7 @@ __all__ = [
     "write_result",
 ]
 
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'wirework' has no attribute {name!r}")
-    return getattr(import_module(f"wirework.{_HOMES[name]}"), name)
+__getattr__ = loader(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

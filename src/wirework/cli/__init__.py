@@ -12,11 +12,14 @@ from wirework.cli import (
     colours,
     connectomes,
     groups,
+    optics,
+    planning,
     pooled,
     projection,
     regions,
     saturation,
     stimulation,
+    trace,
     tracer,
 )
 from wirework.cli.console import plain_failures
@@ -28,6 +31,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(pooled.commands)
+app.add_typer(planning.commands)
+app.add_typer(optics.commands, name="optics")
+app.add_typer(trace.commands, name="trace")
 app.add_typer(connectomes.commands)
 app.add_typer(regions.commands)
 app.add_typer(stimulation.commands)

@@ -20,3 +20,7 @@ RelativeNoise = Annotated[
     float, typer.Option("--relative-noise", "--noise", help="Noise sd as a share of the signal: 0.03 is 3%.")
 ]
 AdditiveNoise = Annotated[float, typer.Option(help="Noise sd in the signal's own units.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Work on the Dask cluster there, and not on this machine's cores."),
+]

@@ -1,0 +1,5 @@
+"""Commands that come before an experiment."""
+
+import typer
+
+commands = typer.Typer()

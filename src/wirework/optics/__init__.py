@@ -1,0 +1,3 @@
+"""Find and colour-code synapses in fluorescence images."""
+
+__all__: list[str] = []
