@@ -107,5 +107,5 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise WireworkError(
-            f"No Dask scheduler answers at {address}. Check the address, and that `dask scheduler` runs there."
+            f"No Dask scheduler answers at {address}. Check the address, and that one is running."
         ) from error

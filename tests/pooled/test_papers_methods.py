@@ -8,7 +8,7 @@ import pytest
 from wirework.errors import WireworkError
 from wirework.pooled.designs import Design
 from wirework.pooled.estimators import lasso, least_norm, projections, triggered
-from wirework.pooled.threads import own_threads
+from wirework.threads import own_threads
 
 ITERATIVE = [lasso, projections, least_norm]
 ALL = [*ITERATIVE, triggered]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wirework.pooled.arrays import Floats
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _BLOCK_TRIALS = 1024  # keeps a block's product in cache while it is reduced
 

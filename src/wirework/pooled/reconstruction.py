@@ -13,8 +13,8 @@ from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.kinds import SpecialExperiment, part_of
 from wirework.pooled.methods import Method, Solver
-from wirework.pooled.threads import own_threads
 from wirework.progress import Progress, silent
+from wirework.threads import own_threads
 
 
 def reconstruct(

@@ -13,7 +13,7 @@ from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 from wirework.pooled.estimators.bayes.slab import Slab
 from wirework.pooled.estimators.bayes.sums import Split
 from wirework.pooled.kinship import Kinship
-from wirework.pooled.threads import own_threads
+from wirework.threads import own_threads
 
 
 def random_problem(trials, shape, seed=0):

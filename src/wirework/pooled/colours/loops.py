@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from wirework.compiled import compiled, inlined
 from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.colours.bins import Ints
-from wirework.pooled.compiled import compiled, inlined
 
 f32 = np.float32
 

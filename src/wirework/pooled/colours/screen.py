@@ -9,7 +9,7 @@ from wirework.pooled.colours import loops
 from wirework.pooled.colours.bins import Bins, Ints
 from wirework.pooled.colours.candidates import Candidates
 from wirework.pooled.colours.model import Tally
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 WIDTH = 64  # post cells
 _FIRST_MISS_RATE = 0.05

@@ -12,7 +12,7 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import Design, blocks
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _FEW_TRIALS = 512  # up to here the whole Gram matrix is diagonalised in a moment
 _ROUNDING = 1e-11  # eigenvalues under this share of the largest are zero

@@ -10,8 +10,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from wirework.compiled import compiled, inlined
 from wirework.pooled.arrays import Floats, Indices, Mask
-from wirework.pooled.compiled import compiled, inlined
 
 _MOVES_PER_PLACE = 4
 _BEYOND_DOUBT = 150.0  # z² at which no prior would matter

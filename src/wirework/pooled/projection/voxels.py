@@ -11,7 +11,7 @@ from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.estimators.bayes.problem import Evidence
 from wirework.pooled.projection.imaging import SPECK, Imaging
 from wirework.pooled.projection.search import search
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _MOST_SHARE = 0.75  # of the trials: with more cells held than this, any signal could be fitted
 _ROUNDS_FOR_SPECKS = 5

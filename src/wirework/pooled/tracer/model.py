@@ -14,9 +14,9 @@ from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.estimators.bayes.problem import Evidence
 from wirework.pooled.estimators.bayes.slab import Slab
 from wirework.pooled.kinship import Kinship
-from wirework.pooled.threads import in_parts
 from wirework.pooled.tracer.propagation import propagate
 from wirework.pooled.tracer.rates import TRANSFERS, Rates
+from wirework.threads import in_parts
 
 _ZERO, _ONE = np.zeros(1), np.ones(1)
 _PRESENT = Slab(_ONE, _ZERO, widths=_ONE, sizes=_ZERO, log_masses=_ZERO, first_masses=_ONE, whole=True)

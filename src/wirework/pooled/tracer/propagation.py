@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wirework.compiled import compiled, inlined
 from wirework.pooled.arrays import Floats, Indices
-from wirework.pooled.compiled import compiled, inlined
 
 _NEARLY_SURE = 1 - 1e-5  # a message must be divisible out of a product again
 _RESCALE_EVERY = 16  # factors, none of them under 1e-6, so that their product stays in range

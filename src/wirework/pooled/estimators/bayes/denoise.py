@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wirework.compiled import compiled, inlined
 from wirework.pooled.arrays import Floats
-from wirework.pooled.compiled import compiled, inlined
 
 f32 = np.float32
 

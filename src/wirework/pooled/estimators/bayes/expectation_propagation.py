@@ -18,7 +18,7 @@ from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _WIDEST = 0.9  # a posterior wider than its evidence would need a site of negative variance
 _NARROWEST = 1e-5

@@ -8,7 +8,7 @@ from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.denoise import denoise
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence
 from wirework.pooled.estimators.bayes.slab import Slab, tilt_levels
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 IMPOSSIBLE = np.float32(-60.0)
 """Log odds that hold a pair at zero."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import blocks
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _BLOCK_PAIRS = 4096
 

@@ -12,8 +12,8 @@ import numpy as np
 from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.chain import FAILURE, JITTER, NOISE, OFFSET, run_chain
 from wirework.pooled.estimators.fit import Fit
-from wirework.pooled.threads import in_parts
 from wirework.progress import Progress, silent
+from wirework.threads import in_parts
 
 _CHAINS = 4
 _LINK_UPDATES = 3e7  # per chain: small experiments get more sweeps, since they cost little

@@ -15,7 +15,7 @@ from wirework.pooled.designs import Design, blocks
 from wirework.pooled.estimators.bayes.cholesky import inverse_root
 from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.estimators.bayes.row_loops import subtract_and_project
-from wirework.pooled.threads import in_parts
+from wirework.threads import in_parts
 
 _FEW_TRIALS = 0.5  # per term; with fewer, the trials × trials system is the cheaper one
 _STALE = 0.1  # root mean square change of the trials' weights past which their Gram matrix is redone
