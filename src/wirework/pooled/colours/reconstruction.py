@@ -14,9 +14,10 @@ from wirework.pooled.colours.candidates import MOST_STORED_LINKS
 from wirework.pooled.colours.experiment import ColourExperiment
 from wirework.pooled.colours.gains import first_gains, gains_of
 from wirework.pooled.colours.twins import Twins, of_cells
+from wirework.pooled.default_method import require_default_method
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.methods import Solver
-from wirework.pooled.one_sided import require_default_method
+from wirework.pooled.special_estimate import estimate_of
 from wirework.progress import Progress
 
 
@@ -47,30 +48,24 @@ def reconstruct(experiment: ColourExperiment, solver: Solver, progress: Progress
         *doubts.of_codes("pre", pre, experiment.pre_cells),
         *doubts.of_codes("post", post, experiment.post_cells),
     ]
-    return Estimate(
-        pre_cells=experiment.pre_cells,
-        post_cells=experiment.post_cells,
-        weights=weights,
-        sd=sd,
-        probability=probability,
+    return estimate_of(
+        experiment,
+        solver,
+        started,
+        (weights, sd, probability),
         predicted=predicted,
         misfit=misfit,
-        method=solver.method,
         converged=fit.converged,
         iterations=fit.sweeps,
-        seconds=time.perf_counter() - started,
         noise_sd=0.0 if fit.exact else float(np.sqrt(fit.tally.error)),
         exact=fit.exact and not (of_codes or fit.few_trials or unseen > doubts.UNSEEN_EDGES),
         whole_numbers=fit.whole_numbers,
-        directed=True,
         expected_r2=None if fit.few_trials or not fit.converged else _expected_r2(weights, sd, fit, unseen),
         settings={
-            "design": experiment.design,
             "missed": fit.missed,
             "misread": fit.misread,
             "scatter": 0.0 if fit.exact else fit.tally.noise.scatter,
             "candidate_pairs": len(fit.candidates),
-            "max_iterations": solver.max_iterations,
         },
         warnings=(*doubts.of_tables(experiment, gains), *of_codes, *doubts.of_fit(fit, unseen)),
     )

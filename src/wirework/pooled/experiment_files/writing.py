@@ -1,15 +1,16 @@
 """Write an experiment's tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from wirework.formats.output import StrPath, new_file, new_folder
 from wirework.formats.tables.writing import save, save_workbook
+from wirework.pooled.arrays import Floats
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.experiment_files.layouts import TABLES
-from wirework.pooled.experiment_files.one_sided import by_trial
 from wirework.pooled.kinds import SpecialExperiment, part_of
 
 
@@ -31,6 +32,13 @@ def tables_of(experiment: Experiment) -> dict[str, pa.Table]:
     if (calibration := experiment.calibration) is not None:
         tables["calibration"] = pa.table({"true": calibration.true, "measured": calibration.measured})
     return tables
+
+
+def by_trial(trials: Sequence[str], columns: Sequence[str], values: Floats) -> pa.Table:
+    marks = bool(((values == 0) | (values == 1)).all())
+    by_column = np.ascontiguousarray((values.astype(np.uint8) if marks else values).T)
+    arrays = [pa.array(column, from_pandas=True) for column in by_column]
+    return pa.table([pa.array(trials, pa.string()), *arrays], names=["trial", *columns])
 
 
 def write_tables(tables: Mapping[str, pa.Table], path: StrPath, *, force: bool) -> None:

@@ -14,10 +14,9 @@ from wirework.formats.tables.writing import save
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment_files.layouts import TABLES
-from wirework.pooled.experiment_files.one_sided import by_trial
 from wirework.pooled.experiment_files.sources import Source, pick, require, sources_in, table_key
 from wirework.pooled.experiment_files.trial_tables import read_labels, read_signal, rows_matching, trial_table
-from wirework.pooled.experiment_files.writing import write_tables
+from wirework.pooled.experiment_files.writing import by_trial, write_tables
 from wirework.pooled.projection import images
 from wirework.pooled.projection.experiment import ProjectionExperiment
 from wirework.pooled.projection.wide_table import read_plain

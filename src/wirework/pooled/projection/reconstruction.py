@@ -8,14 +8,16 @@ import numpy as np
 from wirework.errors import WireworkError
 from wirework.memory import require_memory
 from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.default_method import require_default_method
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.identifiability import Side
 from wirework.pooled.methods import Solver
-from wirework.pooled.one_sided import of_cells, require_default_method
 from wirework.pooled.projection.experiment import ProjectionExperiment
 from wirework.pooled.projection.learning import LEAST_SAMPLE
 from wirework.pooled.projection.maps import solve
 from wirework.pooled.projection.voxels import replicated
+from wirework.pooled.sharing import of_cells
+from wirework.pooled.special_estimate import estimate_of
 from wirework.progress import Progress
 
 SETTLED_R2 = 0.9
@@ -59,33 +61,25 @@ def reconstruct(experiment: ProjectionExperiment, solver: Solver, progress: Prog
             "Fractions in pre were taken as doses, not as probabilities. Use --dose to confirm that."
         )
     solved = np.isfinite(variances)
-    return Estimate(
-        pre_cells=experiment.pre_cells,
-        post_cells=experiment.post_cells,
-        weights=weights,
-        sd=sd,
-        probability=probability,
+    return estimate_of(
+        experiment,
+        solver,
+        started,
+        (weights, sd, probability),
         predicted=maps.predicted,
         misfit=maps.misfit,
-        method=solver.method,
         converged=lesson.converged,
         iterations=lesson.sweeps,
-        seconds=time.perf_counter() - started,
         noise_sd=maps.unit * float(np.sqrt(maps.noise_variance[solved].mean())),
-        exact=False,
-        whole_numbers=False,
-        directed=True,
         expected_r2=r2,
         settings={
-            "design": experiment.design,
             "background": maps.unit * float(np.median(maps.background[solved])),
             "gain_sd": float(lesson.imaging.gains.std()),
             "offset_sd": maps.unit * float(lesson.imaging.offsets.std()),
             "held_out_r2": lesson.held_out_r2,
-            "max_iterations": solver.max_iterations,
             "seed": solver.seed,
         },
-        warnings=tuple(notes),
+        warnings=notes,
     )
 
 

@@ -7,10 +7,9 @@ import numpy as np
 from wirework.formats.output import StrPath
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment_files.layouts import TABLES
-from wirework.pooled.experiment_files.one_sided import by_trial
 from wirework.pooled.experiment_files.sources import pick, require, sources_in
 from wirework.pooled.experiment_files.trial_tables import read_labels, read_signal, rows_matching, trial_table
-from wirework.pooled.experiment_files.writing import write_tables
+from wirework.pooled.experiment_files.writing import by_trial, write_tables
 from wirework.pooled.tracer.experiment import SIGNAL_REMEDY, STARTER_REMEDY, TracerExperiment, not_binary
 from wirework.progress import Progress
 

@@ -6,13 +6,15 @@ import numpy as np
 
 from wirework.errors import WireworkError
 from wirework.memory import require_memory
+from wirework.pooled.default_method import require_default_method
 from wirework.pooled.doubts import expected_r2
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.estimators.bayes.solver import run
 from wirework.pooled.identifiability import Side
 from wirework.pooled.kinship import Kinship
 from wirework.pooled.methods import Solver
-from wirework.pooled.one_sided import of_cells, require_default_method
+from wirework.pooled.sharing import of_cells
+from wirework.pooled.special_estimate import estimate_of
 from wirework.pooled.tracer import doubts
 from wirework.pooled.tracer.experiment import TracerExperiment
 from wirework.pooled.tracer.model import NoisyOr
@@ -41,31 +43,22 @@ def reconstruct(experiment: TracerExperiment, solver: Solver, progress: Progress
     predicted = messages.predicted.T.astype(np.float64)
     f1 = doubts.expected_f1(probability)
     notes += [*side.warnings("used as starters"), *doubts.of_pairs(seen, side.names, experiment.signal_cells)]
-    return Estimate(
-        pre_cells=experiment.pre_cells,
-        post_cells=experiment.post_cells,
-        weights=weights,
-        sd=sd,
-        probability=probability,
+    return estimate_of(
+        experiment,
+        solver,
+        started,
+        (weights, sd, probability),
         predicted=predicted,
         misfit=(signal - predicted) / np.sqrt(predicted * (1 - predicted)),
-        method=solver.method,
         converged=outcome.converged,
         iterations=outcome.sweeps,
-        seconds=time.perf_counter() - started,
-        noise_sd=None,
-        exact=False,
-        whole_numbers=False,
-        directed=True,
         expected_r2=expected_r2(weights, sd**2),
         settings={
-            "design": experiment.design,
             "direction": experiment.direction,
             "missed": messages.rates.missed,
             "stray": messages.rates.stray,
             "transfer": messages.rates.transfer,
             "expected_f1": f1,
-            "max_iterations": solver.max_iterations,
         },
         warnings=(*notes, *doubts.of_outcome(signal, f1, outcome.converged)),
     )

@@ -12,7 +12,7 @@ from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate, PerPair
 from wirework.report import plots
 from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import MOST_PLACES, pack_pairs, pair_sections
-from wirework.report.pooled.one_sided import graded
+from wirework.report.pooled.grading import graded
 from wirework.report.pooled.settings import settings_section
 from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.wording import number, share

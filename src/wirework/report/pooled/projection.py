@@ -13,7 +13,7 @@ from wirework.pooled.estimate import Estimate
 from wirework.pooled.projection.experiment import ProjectionExperiment
 from wirework.report import plots
 from wirework.report.page import Section, Verdict, render_page
-from wirework.report.pooled.one_sided import graded
+from wirework.report.pooled.grading import graded
 from wirework.report.pooled.settings import settings_section
 from wirework.report.wording import number, share
 

@@ -13,7 +13,7 @@ from wirework.pooled.tracer.experiment import TracerExperiment
 from wirework.report import plots
 from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
-from wirework.report.pooled.one_sided import graded
+from wirework.report.pooled.grading import graded
 from wirework.report.pooled.settings import settings_section
 from wirework.report.wording import counted, number, share
 

@@ -1,4 +1,4 @@
-"""What the reports on tracers and on projection maps share."""
+"""A verdict from the score that a method expects of itself."""
 
 from wirework.pooled.estimate import Estimate
 from wirework.report.page import Verdict

@@ -1,19 +1,10 @@
-"""What tracers and projection maps share: one side is labelled, and the other is read out one by one."""
+"""Share a group's weights among its cells, where only one side is labelled."""
 
 import numpy as np
 
-from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimate import LEAST_PROBABILITY
 from wirework.pooled.identifiability import Side
-from wirework.pooled.methods import Solver
-
-
-def require_default_method(solver: Solver, subject: str) -> None:
-    if solver.method != "bayes":
-        raise WireworkError(f"The {solver.method} method cannot solve {subject}. Leave out --method.")
-    if solver.signed:
-        raise WireworkError(f"There are no negative weights in {subject}. Leave out --signed.")
 
 
 def of_cells(
