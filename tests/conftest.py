@@ -1,6 +1,9 @@
+import json
 import os
 import subprocess
 import sys
+import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -36,3 +39,59 @@ def run(tmp_path):
         return result
 
     return run
+
+
+class DaskCluster:
+    """A real `dask scheduler` on loopback. Each worker is one process, which nothing restarts."""
+
+    def __init__(self, folder):
+        self._folder, self.workers = folder, []
+        self.scheduler = self._start("scheduler", "--port", "0")
+
+    def _start(self, *arguments, **environment):
+        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", self._folder / "scheduler.json"]
+        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self._folder), **environment}
+        with (self._folder / "dask.log").open("a") as log:
+            return subprocess.Popen(command, stdout=log, stderr=log, env=environment, cwd=self._folder)
+
+    def _await(self, ready):
+        deadline = time.monotonic() + 120
+        while not ready():
+            assert time.monotonic() < deadline, (self._folder / "dask.log").read_text()
+            time.sleep(0.05)
+
+    @property
+    def address(self):
+        file = self._folder / "scheduler.json"
+        self._await(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        return json.loads(file.read_text())["address"]
+
+    def add_workers(self, count, threads=1, **environment):
+        from distributed import Client
+
+        options = "--no-nanny", "--nthreads", str(threads)
+        self.workers += [self._start("worker", *options, **environment) for _ in range(count)]
+        alive = sum(worker.poll() is None for worker in self.workers)
+        with Client(self.address, set_as_default=False, timeout=60) as client:
+            self._await(lambda: len(client.nthreads()) == alive)
+
+    def close(self):
+        for process in (*self.workers, self.scheduler):
+            process.kill()
+            process.wait()
+
+
+@pytest.fixture(scope="session")
+def scheduler(tmp_path_factory):
+    """The address of a cluster with two workers, which all tests share: leave it unharmed."""
+    with closing(DaskCluster(tmp_path_factory.mktemp("dask"))) as cluster:
+        cluster.add_workers(2)
+        yield cluster.address
+
+
+@pytest.fixture
+def own_cluster(tmp_path_factory):
+    """A `DaskCluster` to break. It has no workers until `add_workers` is called."""
+    with closing(DaskCluster(tmp_path_factory.mktemp("dask"))) as cluster:
+        yield cluster
