@@ -94,6 +94,39 @@ def test_the_chosen_penalty_gives_the_same_weights_again():
     assert again.weights == pytest.approx(chosen.weights, abs=1e-3)
 
 
+@pytest.mark.parametrize("n_trials", [150, 600])
+def test_the_free_baseline_agrees_with_scikit_learn(n_trials):
+    design, signal, _ = problem(n_trials, (40, 35), noise=2.0, labels="rates", density=0.03)
+    design = Design(design.pre[:, :-1], design.post)  # no pair is labelled in every trial
+    matrix = explicit(design)
+    fit = lasso.solve(design, signal + 40)
+    terms = np.column_stack([np.ones(n_trials), matrix.sum(1)])
+    beyond = np.eye(n_trials) - terms @ np.linalg.pinv(terms)
+    alpha = fit.settings["lambda"] / n_trials
+    outside = Lasso(alpha, fit_intercept=False, positive=True, tol=1e-10, max_iter=10**6)
+    outside.fit(beyond @ matrix, beyond @ signal)
+    assert fit.converged
+    assert fit.weights.ravel() == pytest.approx(outside.coef_, abs=1e-2)
+    baseline = np.linalg.lstsq(terms, signal + 40 - matrix @ outside.coef_)[0]
+    assert [fit.settings["offset"], fit.settings["background_per_pair"]] == pytest.approx(baseline, rel=1e-2)
+    assert fit.predicted == pytest.approx(matrix @ outside.coef_ + terms @ baseline, abs=5e-2)
+
+
+def test_the_free_baseline_helps_when_trials_are_few():
+    design, signal, truth = problem(260, (60, 60), density=0.04)
+
+    def r2(**options):
+        weights = lasso.solve(design, signal, max_iterations=300, **options).weights
+        return np.corrcoef(weights.ravel(), truth.ravel())[0, 1] ** 2
+
+    assert r2() > 1.3 * r2(penalty=0)
+
+
+def test_a_weight_that_every_pair_has_is_not_taken_for_background():
+    design, signal, truth = problem(400, density=1)
+    assert lasso.solve(design, signal).weights == pytest.approx(truth, abs=1e-2)
+
+
 def test_the_noise_variance_is_equation_11():
     design, signal, _ = problem(600, noise=2.0)
     fit = lasso.solve(design, signal)

@@ -40,15 +40,30 @@ class _Candidate:
 
 
 def choose_penalty(
-    design: Design, signal: Floats, *, largest: float, signed: bool, seed: int, progress: Progress
+    design: Design,
+    signal: Floats,
+    *,
+    largest: float,
+    signed: bool,
+    baseline: bool,
+    seed: int,
+    progress: Progress,
 ) -> Choice:
     """Stride down from the `largest` penalty until the error stops falling, then refine the best."""
     held_out = _folds(design.n_trials, seed)
     tests = [(_only(design, trials), signal[trials]) for trials in held_out]
     kept = [np.delete(np.arange(design.n_trials), trials) for trials in held_out]
     share = len(kept[0]) / design.n_trials  # the squared residuals grow with the trials; so must the penalty
-    unfitted = sum(float(measured @ measured) for _, measured in tests)
     steps = count(1)
+
+    def error_of(problems: list[L1Problem]) -> float:
+        return sum(
+            float(np.sum((measured - problem.predict(test)) ** 2))
+            for problem, (test, measured) in zip(problems, tests, strict=True)
+        )
+
+    untrained = [L1Problem(_only(design, trials), signal[trials], signed, baseline) for trials in kept]
+    unfitted = error_of(untrained)
 
     def tried(penalty: float, start: _Candidate, good_enough: float = 0.0) -> _Candidate:
         problems = [problem.snapshot() for problem in start.problems]
@@ -58,15 +73,10 @@ def choose_penalty(
         for _ in range(_ROUNDS):
             for _ in chain.from_iterable(islice(run, _ITERATIONS_PER_ROUND) for run in runs):
                 progress("Choosing λ, iteration", next(steps), None)
-            error = sum(
-                float(np.sum((measured - test.forward(problem.weights)) ** 2))
-                for problem, (test, measured) in zip(problems, tests, strict=True)
-            )
-            if error < good_enough:
+            if (error := error_of(problems)) < good_enough:
                 break
         return _Candidate(penalty, error, problems)
 
-    untrained = [L1Problem(_only(design, trials), signal[trials], signed) for trials in kept]
     best = last = _Candidate(largest, unfitted, untrained)
     idle = 0
     for stride in range(_STRIDES):

@@ -12,6 +12,7 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import Design, blocks
+from wirework.pooled.estimators.baseline import BeyondBaseline
 from wirework.threads import in_parts
 
 _FEW_TRIALS = 512  # up to here the whole Gram matrix is diagonalised in a moment
@@ -40,16 +41,25 @@ class Gram:
 
 def approximate_gram(design: Design) -> Gram:
     """Exact with few trials or one cell on a side; otherwise exact in the strong directions alone."""
+    free = design.free if isinstance(design, BeyondBaseline) else np.zeros((design.n_trials, 0))
     if design.n_trials <= max(min(_FEW_TRIALS, design.n_pairs), sum(design.shape)):
         pre, post = design.pre.astype(np.float64), design.post.astype(np.float64)
-        strong, basis = _spectrum((pre @ pre.T) * (post @ post.T))
+        gram = (pre @ pre.T) * (post @ post.T)
+        gram -= free @ (free.T @ gram)
+        strong, basis = _spectrum(gram - (gram @ free) @ free.T)
         return Gram(basis, strong, _typical(strong))
     pre_level, pre_spread, _ = _split(design.pre)
     post_level, post_spread, post_axis = _split(design.post)
 
-    def strong_signals(block: slice) -> Floats:
+    def with_baseline(block: slice) -> Floats:
         across = design.post[block] - np.outer(post_level[block], post_axis)
         return np.hstack([design.pre[block] * post_level[block, None], across * pre_level[block, None]])
+
+    every_block = blocks(slice(0, design.n_trials))
+    along_free = sum(free[block].T @ with_baseline(block) for block in every_block) if free.size else None
+
+    def strong_signals(block: slice) -> Floats:
+        return with_baseline(block) if along_free is None else with_baseline(block) - free[block] @ along_free
 
     def overlaps(part: slice) -> Floats:
         return np.asarray(sum(signals.T @ signals for signals in map(strong_signals, blocks(part))))

@@ -7,6 +7,7 @@ import numpy as np
 
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import Design
+from wirework.pooled.estimators.baseline import BeyondBaseline, baseline_terms, fit_baseline
 from wirework.pooled.estimators.primal_dual import PrimalDual
 
 _ROUNDING = 1e-5  # relative error of a signal computed in single precision, with room to spare
@@ -14,23 +15,43 @@ _ABSURD = 100  # a solution this many times larger than the best fit so far is t
 
 
 class L1Problem:
-    """`|signal − forward(weights)|² + 2 · penalty · Σ|weights|`, and the best weights so far."""
+    """`|signal − forward(weights)|² + 2 · penalty · Σ|weights|`, and the best weights so far.
 
-    def __init__(self, design: Design, signal: Floats, signed: bool, start: Floats | None = None) -> None:
+    With `baseline`, the residual is taken after the best offset and background.
+    """
+
+    def __init__(
+        self, design: Design, signal: Floats, signed: bool, baseline: bool, start: Floats | None = None
+    ) -> None:
         # The solver sees every cell's labels at one size, or it would crawl on the rare ones.
         pre_size, post_size = _sizes(design.pre), _sizes(design.post)
         levelled = Design(design.pre / pre_size, design.post / post_size, design.pre.dtype.type)
         self._units = 1 / np.outer(pre_size.astype(np.float64), post_size)
+        self._baseline = (levelled, signal, baseline_terms(design)) if baseline else None
+        largest = largest_penalty(design, signal, signed, baseline)
+        if baseline:
+            levelled = BeyondBaseline(levelled, baseline_terms(design))
+            signal = levelled.beyond(signal)
         self._solver = PrimalDual(levelled, signal)
         self._solver.step /= float(self._units.mean())
         self._signed = signed
         # These multipliers are optimal where the first weight is about to leave zero.
-        multipliers = signal / (largest_penalty(design, signal, signed) or np.inf)
+        multipliers = signal / (largest or np.inf)
         self._solver.start_from(np.zeros(design.shape) if start is None else start / self._units, multipliers)
 
     @property
     def weights(self) -> Floats:
         return self._solver.weights * self._units
+
+    def predict(self, other: Design) -> Floats:
+        """The signal of other trials."""
+        predicted = other.forward(self.weights)
+        if self._baseline is None:
+            return predicted
+        levelled, signal, terms = self._baseline
+        return predicted + baseline_terms(other) @ fit_baseline(
+            terms, signal - levelled.forward(self._solver.weights)
+        )
 
     def snapshot(self) -> "L1Problem":
         other = copy.copy(self)
@@ -61,9 +82,9 @@ class L1Problem:
         return point - np.clip(point, -threshold if self._signed else None, threshold)
 
 
-def largest_penalty(design: Design, signal: Floats, signed: bool) -> float:
+def largest_penalty(design: Design, signal: Floats, signed: bool, baseline: bool) -> float:
     """The penalty from which on every weight is zero."""
-    gradient = design.adjoint(signal)
+    gradient = (BeyondBaseline(design, baseline_terms(design)) if baseline else design).adjoint(signal)
     return float((np.abs(gradient) if signed else gradient).max(initial=0))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats
 from wirework.pooled.designs import Design
+from wirework.pooled.estimators.baseline import baseline_terms, fit_baseline, needs_baseline
 from wirework.pooled.estimators.cross_validation import choose_penalty
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.estimators.iteration import TOLERANCE, converge, iteration_limit, stopped_short
@@ -31,7 +32,8 @@ def solve(
     """Minimise `Σ (signal − forward(weights))² + 2 · penalty · Σ|weights|`.
 
     Weights are non-negative unless `signed`. A `penalty` of None is cross-validated, on folds drawn
-    with `seed`; 0 asks for the least `Σ|weights|` that reproduces the signal exactly.
+    with `seed`; 0 asks for the least `Σ|weights|` that reproduces the signal exactly. The
+    cross-validated fit also has a free offset and background, where `needs_baseline` says so.
     `max_iterations` bounds the fit to all trials, which is the one that `Fit.iterations` counts.
     """
     if penalty is not None and not 0 <= penalty < math.inf:
@@ -39,13 +41,20 @@ def solve(
     limit = iteration_limit(max_iterations)
     scale = float(np.abs(signal).max()) or 1.0
     unit_signal = signal / scale
-    largest = largest_penalty(design, unit_signal, signed)
+    baseline = penalty is None and needs_baseline(design, signed)
+    largest = largest_penalty(design, unit_signal, signed, baseline)
     settings: dict[str, float | bool | str] = {"cross_validated": penalty is None}
     weights: Floats = np.zeros(design.shape)
     converged, iterations = True, 0
     if penalty is None and largest > 0:
         choice = choose_penalty(
-            design, unit_signal, largest=largest, signed=signed, seed=seed, progress=progress
+            design,
+            unit_signal,
+            largest=largest,
+            signed=signed,
+            baseline=baseline,
+            seed=seed,
+            progress=progress,
         )
         unit_penalty, weights = choice.penalty, choice.weights * (choice.penalty < largest)
         settings["cross_validation_iterations"] = choice.iterations
@@ -54,7 +63,7 @@ def solve(
     unsolvable = penalty == 0 and largest == 0 and bool(signal.any())
 
     if unit_penalty < largest:
-        problem = L1Problem(design, unit_signal, signed, start=weights)
+        problem = L1Problem(design, unit_signal, signed, baseline, start=weights)
         errors = problem.iterate(unit_penalty) if unit_penalty else _while_solvable(problem)
         converged, iterations = converge(errors, design, limit, progress)
         weights = problem.weights
@@ -64,6 +73,13 @@ def solve(
             )
 
     weights = scale * np.where(np.abs(weights) > _RESOLUTION * np.abs(weights).max(), weights, 0)
+    size = float(np.abs(weights).max()) or 1.0  # the product is in single precision
+    predicted, fitted = size * design.forward(weights / size), np.count_nonzero(weights)
+    if baseline:
+        terms = baseline_terms(design)
+        offset, background = coefficients = fit_baseline(terms, signal - predicted)
+        settings |= {"offset": float(offset), "background_per_pair": float(background) / design.n_pairs}
+        predicted, fitted = predicted + terms @ coefficients, fitted + len(coefficients)
     failure = (
         _no_solution(signed) if unsolvable else None if converged else stopped_short("lasso", iterations)
     )
@@ -71,7 +87,8 @@ def solve(
         weights=weights,
         converged=failure is None,
         iterations=iterations,
-        noise_variance=_noise_variance(design, signal, weights),
+        noise_variance=_noise_variance(signal - predicted, fitted),
+        predicted=predicted,
         settings={"lambda": scale * unit_penalty if penalty is None else penalty, **settings},
         warnings=(failure,) if failure else (),
     )
@@ -92,11 +109,7 @@ def _no_solution(signed: bool) -> str:
     )
 
 
-def _noise_variance(design: Design, signal: Floats, weights: Floats) -> Floats | None:
-    """Equation 11: the squared residuals over the trials that the nonzero weights leave free."""
-    freedom = design.n_trials - np.count_nonzero(weights)
-    if freedom <= 0:
-        return None
-    scale = float(np.abs(weights).max()) or 1.0  # the product is in single precision
-    residual = signal - scale * design.forward(weights / scale)
-    return np.full(design.n_trials, residual @ residual / freedom)
+def _noise_variance(residual: Floats, fitted: int) -> Floats | None:
+    """Equation 11: the squared residuals over the trials that the fitted values leave free."""
+    freedom = len(residual) - fitted
+    return np.full(len(residual), residual @ residual / freedom) if freedom > 0 else None
