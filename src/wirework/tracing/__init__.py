@@ -1,3 +1,98 @@
-"""Trace neurons and synapses through serial electron micrographs."""
+"""Trace neurons and synapses through serial electron micrographs.
 
-__all__: list[str] = []
+The names in `__all__` are the route's public API. They load on first use.
+"""
+
+from typing import TYPE_CHECKING
+
+from wirework._lazy import loader
+
+if TYPE_CHECKING:
+    from wirework.tracing.agreement.comparison import Agreement, agree
+    from wirework.tracing.checks import Finding, check_project
+    from wirework.tracing.edit import Edit
+    from wirework.tracing.errors import AlreadyApplied, NeedsConfirmation, ProjectUnavailable, StaleEdit
+    from wirework.tracing.exchange.importing import ImportReport, import_project
+    from wirework.tracing.outputs.export import export_project
+    from wirework.tracing.outputs.maps import neuron_map
+    from wirework.tracing.outputs.view3d import view_3d
+    from wirework.tracing.project import Project, create_project
+    from wirework.tracing.records import (
+        Changes,
+        Contin,
+        Edge,
+        Entry,
+        Link,
+        Opinion,
+        Point,
+        Section,
+        Series,
+        Synapse,
+    )
+    from wirework.tracing.view import View
+
+_HOMES = {
+    "Agreement": "tracing.agreement.comparison",
+    "AlreadyApplied": "tracing.errors",
+    "Changes": "tracing.records",
+    "Contin": "tracing.records",
+    "Edge": "tracing.records",
+    "Edit": "tracing.edit",
+    "Entry": "tracing.records",
+    "Finding": "tracing.checks",
+    "ImportReport": "tracing.exchange.importing",
+    "Link": "tracing.records",
+    "NeedsConfirmation": "tracing.errors",
+    "Opinion": "tracing.records",
+    "Point": "tracing.records",
+    "Project": "tracing.project",
+    "ProjectUnavailable": "tracing.errors",
+    "Section": "tracing.records",
+    "Series": "tracing.records",
+    "StaleEdit": "tracing.errors",
+    "Synapse": "tracing.records",
+    "View": "tracing.view",
+    "agree": "tracing.agreement.comparison",
+    "check_project": "tracing.checks",
+    "create_project": "tracing.project",
+    "export_project": "tracing.outputs.export",
+    "import_project": "tracing.exchange.importing",
+    "neuron_map": "tracing.outputs.maps",
+    "view_3d": "tracing.outputs.view3d",
+}
+
+__all__ = [
+    "Agreement",
+    "AlreadyApplied",
+    "Changes",
+    "Contin",
+    "Edge",
+    "Edit",
+    "Entry",
+    "Finding",
+    "ImportReport",
+    "Link",
+    "NeedsConfirmation",
+    "Opinion",
+    "Point",
+    "Project",
+    "ProjectUnavailable",
+    "Section",
+    "Series",
+    "StaleEdit",
+    "Synapse",
+    "View",
+    "agree",
+    "check_project",
+    "create_project",
+    "export_project",
+    "import_project",
+    "neuron_map",
+    "view_3d",
+]
+
+__getattr__ = loader(__name__, _HOMES)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

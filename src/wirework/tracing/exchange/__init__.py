@@ -1,0 +1,1 @@
+"""Bring other programs' tracings into a project."""

@@ -1,0 +1,1 @@
+"""Tables, skeletons and pictures of a project."""
