@@ -10,7 +10,7 @@ f32 = np.float32
 _TILE = 256  # pairs handled together: their components fit the first-level cache
 _NEGLIGIBLE = f32(-30.0)
 _HOPELESS = f32(-22.0)  # a component this far behind for every pair of a tile is skipped
-TILT_LIMIT = 2.5
+TILT_LIMIT = 4.0
 
 
 @inlined

@@ -151,13 +151,20 @@ def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name:
     reproduced = outcome.exact and outcome.whole_numbers and noise.sound.min() > 0.5
     residual = 0.0 if reproduced else finish.residual_of(problem, mean, noise.sound)
     misfit = messages.error / np.sqrt(messages.uncertainty + noise.variance)
+    if outcome.exact:
+        hidden = 1.0
+    else:
+        unexplained = float(noise.variance.mean() / (messages.uncertainty.mean() + 1e-30))
+        unknown_share = variance.mean() / (variance.mean() + mean.var() + 1e-30)
+        hidden = finish.weights_in_noise(unexplained, float(unknown_share))
+        variance *= 1 + hidden * unexplained
     return Fit(
         weights=unit * mean,
         converged=outcome.converged,
         iterations=outcome.sweeps,
         sd=unit * np.sqrt(variance),
         probability=np.minimum(probability, 1),
-        noise_variance=(0 if outcome.exact else unit**2) * noise.variance,
+        noise_variance=(1 - hidden) * unit**2 * noise.variance,
         predicted=unit * (problem.signal - residual),
         held_out_error=np.where(noise.sound > 0.5, 0, misfit) if outcome.exact else misfit,
         exact=outcome.exact,

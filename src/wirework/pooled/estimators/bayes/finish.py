@@ -13,6 +13,7 @@ _CONTRADICTION = 8.0  # standard deviations
 _RESOLVED = 1e-6  # variance of a weight, against the largest weight squared
 _DUST = 1e-4  # of the largest weight
 _SURE = 0.02  # variance of a weight
+_SLACK = 0.7
 _WELL_SEEN = 20  # pairs labelled this often are not, by chance, labelled in just the same trials
 
 
@@ -61,6 +62,15 @@ def _equations(problem: Problem, noise: Noise) -> float:
 def contradicted(belief: Belief, evidence: Evidence) -> bool:
     """Whether the residual points at some pair so sharply that the belief is confident and wrong."""
     return bool(((evidence.value - belief.mean) ** 2 * evidence.precision).max() > _CONTRADICTION**2)
+
+
+def weights_in_noise(noise: float, unknown_share: float) -> float:
+    """The share of the apparent `noise` that is better put down to weights not yet found.
+
+    `noise` is in units of the held-out error that the posterior expects. That expectation is only as good as
+    the prior, which is a rougher guess the larger the `unknown_share` of the weights' variance.
+    """
+    return float(np.exp(-(min(noise / (_SLACK * unknown_share + 1e-30), 30) ** 2)))
 
 
 def residual_of(problem: Problem, weights: Floats, sound: Floats | Mask) -> Floats:

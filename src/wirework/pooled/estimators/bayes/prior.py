@@ -9,15 +9,19 @@ import numpy as np
 from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
-from wirework.pooled.estimators.bayes.problem import Evidence
-from wirework.pooled.estimators.bayes.regression import newton_target
+from wirework.pooled.estimators.bayes.problem import Belief, Evidence
+from wirework.pooled.estimators.bayes.regression import Coefficients, Quadratic, weighted_gram
 from wirework.pooled.estimators.bayes.slab import Slab
 
 _RATE = 0.5  # the prior must move more slowly than the messages, or the two oscillate
-_ODDS_RIDGE, _TILT_RIDGE, _DENSITY_RIDGE = 4.0, 30.0, 0.5
-_LEAST_INFORMATION = 0.5
+_LEAST_INFORMATION = 0.03  # against that of knowing every weight
+# Much evidence for an edge is the same evidence again, so the odds rise more slowly past a knee.
+_KNEE, _UPPER_SLOPE = -1.5, 0.3
+# Likelier edges are heavier. Noisy trials show only the product, and leave the split to this.
+_COUPLING, _COUPLING_SD = 0.48, 0.05
+_LEVEL_STEP = 2.0
 _LEAST_VALUE = 4.0  # standard deviations below zero
-_LOG_ODDS_RANGE = (-12.0, 5.0)
+_LOG_ODDS_RANGE = (-12.0, 30.0)
 _LEAST_PAIRS_FOR_FEATURES, _LEAST_EDGES_FOR_FEATURES = 100, 25
 
 
@@ -44,6 +48,10 @@ class Prior:
     slab: Slab
     log_odds: Floats
     tilt: Floats
+    coupling: float = 0.0
+    """The tilt that a unit of log odds brings with it."""
+    regression: Coefficients | None = None
+    """Of the last step: a constant, the standardised features, then the changes of tilt and coupling."""
 
     def posterior(self, evidence: Evidence) -> Posterior:
         if self.slab.centres.min() > 0:  # or the slab's Gaussian tails would follow evidence below zero
@@ -51,33 +59,70 @@ class Prior:
             evidence = Evidence(np.maximum(evidence.value, floor), evidence.precision)
         return posterior(evidence, self.slab, self.log_odds, self.tilt)
 
-    def learned(self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float) -> "Prior":
-        """One step up the marginal likelihood, shortened by `pace`."""
-        unknown = structure.unknown
-        belief = self.posterior(lesson)
-        table = self._features(evidence, belief, structure)
-        edge, chance = belief.probability, 1 / (1 + np.exp(-self.log_odds))
+    def learned(
+        self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float, last: Belief
+    ) -> "Prior":
+        """One step up the marginal likelihood, shortened by `pace`. `last` is the latest full belief."""
+        unknown, belief = structure.unknown, self.posterior(lesson)
+        table, share = self.features(evidence, belief, structure), belief.probability + np.float32(1e-20)
+        share /= share.sum()
+        index, slope = index_of(self.log_odds)
+        above = (self.log_odds - share @ self.log_odds) * unknown
+        fit, sharpness = self._likelihood(belief, last, table, index * unknown, slope * unknown, above)
 
-        # Soft labels make a slow climb. The share of information that they hold says how much to hasten.
-        curvature = chance * (1 - chance) * unknown
-        gradient = (edge - chance) * unknown
-        information = np.clip((gradient @ gradient) / curvature.sum(), _LEAST_INFORMATION, 1)
-        log_odds = newton_target(
-            table, self.log_odds, gradient, information * curvature, _ODDS_RIDGE, _DENSITY_RIDGE
+        nothing, basis = np.zeros(2), np.eye(len(table) + 2)
+        pull, firmness = self.slab.pull_to_first()
+        fit = fit.given(np.r_[table @ share, nothing], float(share @ index), _LEVEL_STEP**2)
+        fit = fit.given(basis[-2], pull / firmness, 1 / firmness)
+        fit = fit.given(basis[-1], _COUPLING - self.coupling, _COUPLING_SD**2)
+        found, rate = fit.solve(slice(1, -2)), np.float32(pace * _RATE)
+        coefficients = found.mean.astype(np.float32)
+
+        step = np.clip(rate * slope * (coefficients[:-2] @ table - index), -1.5, 1.5)
+        step = (np.clip(self.log_odds + step, *_LOG_ODDS_RANGE) - self.log_odds) * unknown
+        heavier, tighter = np.clip(rate * coefficients[-2:], -0.3, 0.3)
+        tilt = self.tilt + (self.coupling + tighter) * step + tighter * above + heavier
+        # The slab learns its mean size too, as fast as the evidence is sharp: both together would overshoot.
+        level, moved = float(share @ tilt), float(share @ (tilt - self.tilt))
+        slab = self.slab.learned(belief.counts, belief.levels, belief.probability, pace)
+        return Prior(
+            slab.tilted(level - sharpness * moved),
+            np.where(unknown, self.log_odds + step, IMPOSSIBLE),
+            ((tilt - level) * unknown).astype(np.float32),
+            self.coupling + float(tighter),
+            found,
         )
-        log_odds = self.log_odds + np.clip(pace * _RATE * (log_odds - self.log_odds), -1.5, 1.5)
-        log_odds = np.where(unknown, np.clip(log_odds, *_LOG_ODDS_RANGE), IMPOSSIBLE)
 
+    def _likelihood(
+        self, belief: Posterior, last: Belief, table: Floats, index: Floats, slope: Floats, above: Floats
+    ) -> tuple[Quadratic, float]:
+        """About this prior, and the share that the evidence holds of what the weights would say of sizes.
+
+        Its curvature is the spread of the pairs' gradients. That of known weights would be far greater, and
+        the climb would take thousands of steps. Features change, so the index is fitted anew each time.
+        """
+        edge, chance = belief.probability, 1 / (1 + np.exp(-self.log_odds))
         mean_size, size_variance = self.slab.size_moments(belief.levels)
-        gradient, curvature = belief.size - edge * mean_size, edge * size_variance
-        tilt = newton_target(table, self.tilt, gradient, curvature, _TILT_RIDGE, _TILT_RIDGE)
-        # The mean tilt is the slab's to learn; both moving to fit it would overshoot.
-        tilt -= (curvature @ tilt) / (curvature.sum() + 1e-9)
-        tilt = self.tilt + np.clip(pace * _RATE * (tilt - self.tilt), -0.3, 0.3)
-        tilt = np.clip(tilt, -TILT_LIMIT, TILT_LIMIT)
-
-        slab = self.slab.learned(belief.counts, belief.levels, edge, pace)
-        return Prior(slab, log_odds.astype(np.float32), tilt.astype(np.float32))
+        heavier = belief.size - edge * mean_size
+        heavier *= (np.abs(self.tilt) < TILT_LIMIT) | (heavier * self.tilt < 0)
+        likelier = slope * (edge - chance + self.coupling * heavier)
+        curvature = likelier**2 + _LEAST_INFORMATION * slope**2 * chance * (1 - chance)
+        tilts = np.stack([heavier, heavier * above])
+        crossed = np.vstack([tilts * likelier, curvature * index + likelier]) @ table.T
+        known = float(edge @ size_variance) + 1e-9
+        among_tilts = tilts @ tilts.T + _LEAST_INFORMATION * known * np.eye(2)
+        fit = Quadratic(
+            np.block([[weighted_gram(table, curvature), crossed[:2].T], [crossed[:2], among_tilts]]),
+            np.r_[crossed[2], tilts @ (1 + likelier * index)],
+        )
+        if self.slab.centres.min() > 0:
+            # The sum of all weights is measured sharply, which the lesson does not show.
+            by_tilt, by_odds = _effects_on_weight(belief, mean_size)
+            by_index = slope * (by_odds + self.coupling * by_tilt)
+            wanted = float(last.mean.sum() - belief.mean.sum() + by_index @ index)
+            effects = np.r_[table @ by_index, by_tilt.sum(), by_tilt @ above]
+            fit = fit.given(effects, wanted, belief.squared_error + 1e-6 * float(by_tilt.sum()) ** 2 + 1e-9)
+        return fit, min(float(among_tilts[0, 0]) / known, 1.0)
 
     def refitted(self, evidence: Evidence, slab: Slab, steps: int) -> "Prior":
         """This prior with another slab, whose masses and overall odds are fitted to the evidence."""
@@ -87,10 +132,10 @@ class Prior:
             expected = (1 / (1 + np.exp(-prior.log_odds))).sum()
             shift = np.float32(np.log((belief.counts.sum() + 1) / (expected + 1)))
             slab = prior.slab.learned(belief.counts, belief.levels, belief.probability, 1.0)
-            prior = Prior(slab, prior.log_odds + shift, self.tilt)
+            prior = replace(prior, slab=slab, log_odds=prior.log_odds + shift)
         return prior
 
-    def _features(self, evidence: Evidence, belief: Posterior, structure: Structure) -> Floats:
+    def features(self, evidence: Evidence, belief: Posterior, structure: Structure) -> Floats:
         """Features × pairs, standardised, the first being constant."""
         unknown = structure.unknown
         if unknown.sum() < _LEAST_PAIRS_FOR_FEATURES or belief.counts.sum() < _LEAST_EDGES_FOR_FEATURES:
@@ -107,3 +152,17 @@ class Prior:
             np.subtract(feature, feature.mean(), out=row.reshape(feature.shape))
             row /= np.sqrt(row @ row / len(row) + 1e-4)
         return table
+
+
+def index_of(log_odds: Floats) -> tuple[Floats, Floats]:
+    """The regression's value at these log odds, and their slope in it."""
+    past, extra = np.exp(log_odds - np.float32(_KNEE + 1)), np.float32(1 / _UPPER_SLOPE - 1)
+    return log_odds + extra * np.log1p(past), 1 / (1 + extra * past / (1 + past))
+
+
+def _effects_on_weight(belief: Posterior, mean_size: Floats) -> tuple[Floats, Floats]:
+    """The slopes of each posterior mean in its tilt, roughly, and in its log odds."""
+    edge, mean = belief.probability + np.float32(1e-12), np.abs(belief.mean)
+    by_odds, if_edge = mean * (1 - belief.probability), mean / edge + np.float32(1e-12)
+    within = np.minimum(np.maximum(belief.variance - by_odds * if_edge, 0) / if_edge, mean)
+    return by_odds * (belief.size / edge - mean_size) + np.float32(0.8) * within, by_odds

@@ -13,7 +13,10 @@ _ATOMS = 16  # above this, Gaussians stand in for whole numbers at little cost
 _FIRST_WIDTH = 1.0  # of the log-normal from which learning starts
 _SMOOTHNESS = 3.0
 _PSEUDO_EDGES = 3.0
-_TILTS = np.linspace(-TILT_LIMIT, TILT_LIMIT, 1001)
+# Noise hides the smallest weights, so their number follows from the curve's shape. Synapse counts and
+# currents are near log-normal, with about this curvature in log weight. Clear evidence overrules it.
+_BEND, _BEND_SD, _BEND_TAILS = 1.15, 0.2, 3.0
+_TILTS = np.linspace(-TILT_LIMIT, TILT_LIMIT, 1601)
 
 
 @dataclass(frozen=True)
@@ -93,27 +96,40 @@ class Slab:
         exposure = (expected / masses + _PSEUDO_EDGES) * self.widths
         counts = counts + _PSEUDO_EDGES * self.first_masses
         before = self.log_masses - np.log(self.widths)
-        density = before.copy()
+        density, (bends, spans), (thirds, gaps) = before.copy(), self._derivative(2), self._derivative(3)
+        roughness = _SMOOTHNESS * (thirds.T * gaps) @ thirds
         for _ in range(6):  # Poisson regression with a penalty on roughness
             fitted = exposure * np.exp(density)
-            curvature = np.diag(fitted + 1e-6) + self._roughness
-            step = np.linalg.solve(curvature, counts - fitted - self._roughness @ density)
+            off = bends @ density + _BEND
+            held = bends.T * (spans * (_BEND_TAILS + 1) / (_BEND_TAILS * _BEND_SD**2 + off**2))
+            curvature = np.diag(fitted + 1e-6) + roughness + held @ bends
+            step = np.linalg.solve(curvature, counts - fitted - roughness @ density - held @ off)
             density += step / max(1.0, step.max() / 2)
         log_masses = np.maximum(self.log_masses + rate * (density - before), -25.0)
         return replace(self, log_masses=log_masses - np.logaddexp.reduce(log_masses))
 
-    @cached_property
-    def _roughness(self) -> Floats:
-        """The squared third derivative of log density in log weight, which is zero for a log-normal."""
-        penalty = np.zeros((len(self.centres),) * 2)
+    def tilted(self, tilt: float) -> "Slab":
+        log_masses = self.log_masses + tilt * self.sizes
+        return replace(self, log_masses=np.maximum(log_masses - np.logaddexp.reduce(log_masses), -25.0))
+
+    def pull_to_first(self) -> tuple[float, float]:
+        """The slope and curvature, in the tilt, of the log likelihood of a few edges from the first guess."""
+        return _PSEUDO_EDGES * float(
+            (self.first_masses - np.exp(self.log_masses)) @ self.sizes
+        ), _PSEUDO_EDGES
+
+    def _derivative(self, order: int) -> tuple[Floats, Floats]:
+        """The matrix that takes it in log weight, and the span of log weight that each row stands for."""
+        rows, spans = [np.zeros((0, len(self.centres)))], [np.zeros(0)]
         for side in (self.centres > 0, self.centres < 0):
             slope, at = np.eye(len(side))[side], self.sizes[side]
-            if len(at) > 3:
-                for _ in range(3):
+            if len(at) > order:
+                for _ in range(order):
                     gaps = np.diff(at)
                     slope, at = np.diff(slope, axis=0) / gaps[:, None], at[1:] - gaps / 2
-                penalty += _SMOOTHNESS * (slope.T * gaps) @ slope
-        return penalty
+                rows.append(slope)
+                spans.append(gaps)
+        return np.concatenate(rows), np.concatenate(spans)
 
 
 def tilt_levels(tilt: Floats) -> tuple[Indices, Floats]:

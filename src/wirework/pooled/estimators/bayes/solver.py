@@ -86,7 +86,9 @@ def _advance(model: Model[M], current: Iterate[M], step: float, pace: float) -> 
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             messages, prior = model.sweep(current, step), current.prior
             if pace:
-                prior = prior.learned(messages.evidence, messages.lesson, model.structure, pace)
+                prior = prior.learned(
+                    messages.evidence, messages.lesson, model.structure, pace, current.belief
+                )
             following = Iterate.of(messages, prior)
             finite = np.isfinite(following.belief.squared_error + following.held_out_error)
     except (FloatingPointError, np.linalg.LinAlgError):
