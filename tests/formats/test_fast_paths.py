@@ -4,12 +4,14 @@ import csv
 import gzip
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from wirework import WireworkError, read_connectome
 from wirework.connectome import parallel
-from wirework.formats.tables import text
+from wirework.formats.tables import columnar, numbers, text
 from wirework.formats.tables.opening import read_grids
+from wirework.formats.tables.table import Table
 
 ODD_ROWS = [
     ["a,b", "1"],
@@ -43,6 +45,33 @@ def test_every_field_and_row_number(small_runs, tmp_path, quoting, end):
     (grid,) = read_grids(tmp_path / "long.csv")
     expected = {number: [str(value).strip() for value in row] for number, row in enumerate(rows, 1) if row}
     assert {number: grid.row(index) for index, number in enumerate(grid.rows)} == expected
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_a_wide_table_of_decimals_in_many_runs_and_blocks(small_runs, monkeypatch, tmp_path, separator):
+    monkeypatch.setattr(numbers, "_BLOCK", 1000)
+    random = np.random.default_rng(0)
+    values = random.normal(size=(40, 250)) * 10.0 ** random.integers(-9, 4, (40, 250))
+    values[::3, ::7], values[5], values[9, 4] = 2, values[4], np.nan
+    mark = "." if separator == "," else ","
+    rows = [[f"v{column}" for column in range(250)]]
+    rows += [[str(value).replace(".", mark).replace("nan", "") for value in row] for row in values]
+    (tmp_path / "wide.csv").write_text("".join(separator.join(row) + "\n" for row in rows))
+    (grid,) = read_grids(tmp_path / "wide.csv")
+    assert [grid.row(index) for index in range(41)] == rows
+    read = numbers.read_numbers(Table.under(grid, 0), range(250), {"": np.nan}, "", np.float64)
+    np.testing.assert_array_equal(read, values)
+
+
+def test_a_wide_parquet_table_of_mixed_types(monkeypatch, tmp_path):
+    monkeypatch.setattr(columnar, "_WIDE_RUN_VALUES", 2500)
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(5, 1200)), list("abcde")).add_prefix("v")
+    frame["v7"], frame["v8"], frame.iloc[2, 30] = np.arange(5), list("56789"), np.nan
+    frame.to_parquet(tmp_path / "wide.parquet")
+    table = Table.under(read_grids(tmp_path / "wide.parquet")[0], 0)
+    assert (table.column(0), table.headings[1:]) == (list("abcde"), list(frame))
+    read = numbers.read_numbers(table, range(1, 1201), {"": np.nan}, "", np.float64)
+    np.testing.assert_array_equal(read, frame.astype(float))
 
 
 def test_a_long_gzipped_list_adds_up(small_runs, file_of):

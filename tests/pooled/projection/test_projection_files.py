@@ -8,7 +8,6 @@ from PIL import Image
 
 import wirework
 from wirework import ProjectionExperiment, WireworkError, WireworkWarning
-from wirework.pooled.projection.wide_table import read_plain
 
 STACKS = np.random.default_rng(0).integers(0, 200, (2, 5, 6, 7)).astype(np.uint8)
 
@@ -77,29 +76,20 @@ def test_a_trial_name_never_becomes_a_path(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("saving", "plain"),
+    "saving",
     [
-        ({}, True),
-        (
-            {
-                "quoting": csv.QUOTE_NONNUMERIC,
-                "na_rep": "NA",
-                "encoding": "utf-8-sig",
-                "lineterminator": "\r\n",
-            },
-            True,
-        ),
-        ({"sep": ";", "decimal": ","}, False),
-        ({"encoding": "utf-16"}, False),
+        {},
+        {"quoting": csv.QUOTE_NONNUMERIC, "na_rep": "NA", "encoding": "utf-8-sig", "lineterminator": "\r\n"},
+        {"sep": ";", "decimal": ","},
+        {"sep": "\t", "encoding": "utf-16"},
     ],
 )
-def test_a_wide_table_is_the_same_by_either_reader(tmp_path, saving, plain):
+def test_a_wide_table_is_the_same_however_it_is_saved(tmp_path, saving):
     values = np.random.default_rng(0).normal(size=(2, 2500))
     values[0, 4] = np.nan
     (tmp_path / "pre.csv").write_text("trial,A\nb,1\na,0\n")
     frame = pd.DataFrame(values, pd.Index(["a", "b"], name="trial"), [f"v{n}" for n in range(2500)])
     frame.to_csv(tmp_path / "signal.csv", **saving)
-    assert (read_plain(tmp_path / "signal.csv", ["b", "a"]) is not None) == plain
     read = wirework.read_experiment(tmp_path, design="projection")
     assert read.post_cells == tuple(frame.columns)
     assert np.array_equal(read.signal, values[::-1], equal_nan=True)

@@ -15,6 +15,8 @@ from wirework.formats import limits
 from wirework.formats.tables.grid import Grid, Ints, look_up
 
 _SPACES = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+_WIDE = 200  # columns; so many hold measurements and not names
+_MEASUREMENT = r"^-?\d*[.,]\d{3,}([eE][+\-]?\d+)?$"
 
 
 class _Run(NamedTuple):
@@ -22,6 +24,8 @@ class _Run(NamedTuple):
     codes: Ints
     texts: Callable[[], pa.Array]
     lengths: Ints | int
+    measurements: range = range(0)
+    """The places among the builder's measurements of the codes that lie past `texts()`."""
 
 
 class GridBuilder:
@@ -31,7 +35,8 @@ class GridBuilder:
         self._place = place
         self._first_row = first_row
         self._runs: list[_Run] = []
-        self._width = 0
+        self._measurements: list[pa.Array] = []
+        self._width = self._n_measurements = 0
         self.height = 0
 
     def add_rows(self, rows: Sequence[Sequence[str]]) -> None:
@@ -40,12 +45,24 @@ class GridBuilder:
         self._check_room(len(rows), width)
         padded = (row if len(row) == width else chain(row, repeat("", width - len(row))) for row in rows)
         texts, codes = _encoded([pa.array(list(chain.from_iterable(padded)), pa.large_string())])
-        self.add_codes(codes.reshape(len(rows), width), lambda: texts, lengths)
+        self._add_texts(codes.reshape(len(rows), width), texts, lengths)
 
-    def add_columns(self, columns: Sequence[pa.ChunkedArray]) -> None:
-        """`columns` are of large strings, without nulls."""
-        texts, codes = _encoded([chunk for column in columns for chunk in column.chunks])
-        self.add_codes(codes.reshape(len(columns), len(columns[0])).T, lambda: texts)
+    def add_columns(self, pieces: list[pa.Array], width: int) -> None:
+        """`pieces` hold one column after another, cut anywhere, as large strings without nulls."""
+        texts, codes = _encoded(pieces)
+        self._add_texts(codes.reshape(width, -1).T, texts)
+
+    def _add_texts(self, codes: Ints, texts: pa.Array, lengths: Ints | None = None) -> None:
+        """Long decimals hardly repeat, and looking for equal ones would take many times their size."""
+        first = self._n_measurements
+        if codes.shape[1] >= _WIDE:
+            measured = np.asarray(pc.match_substring_regex(texts, _MEASUREMENT))
+            places = np.where(measured, np.cumsum(measured) + np.sum(~measured), np.cumsum(~measured)) - 1
+            self._measurements.append(texts.filter(measured))
+            self._n_measurements += len(self._measurements[-1])
+            codes, texts = places.astype(np.int32)[codes], texts.filter(~measured)
+        self.add_codes(codes, lambda: texts, lengths)
+        self._runs[-1] = self._runs[-1]._replace(measurements=range(first, self._n_measurements))
 
     def add_digits(self, names: list[str], digits: NDArray[np.uint8]) -> None:
         """Rows of a name and then single digits."""
@@ -80,12 +97,17 @@ class GridBuilder:
 
         def place(run: _Run) -> None:
             rows = slice(run.top, run.top + len(run.codes))
-            codes[rows, : run.codes.shape[1]] = block = look_up(recode[starts[run.texts] :], run.codes)
+            own = recode[starts[run.texts] :][: len(sources[run.texts])]
+            if run.measurements:
+                own = np.r_[own, len(texts) + np.arange(run.measurements.start, run.measurements.stop)]
+            codes[rows, : run.codes.shape[1]] = block = look_up(own, run.codes)
             lengths[rows], used[rows] = run.lengths, block.any(axis=1)
 
         with ThreadPoolExecutor(thread_count()) as pool:
             list(pool.map(place, self._runs))
-        self._runs = []
+        if self._n_measurements:
+            texts = pa.concat_arrays([texts, *self._measurements])
+        self._runs, self._measurements = [], []
         rows = np.arange(self._first_row, self._first_row + self.height, dtype=np.int32)
         if not used.all():
             codes, rows, lengths = codes.T.compress(used, axis=1).T, rows[used], lengths[used]

@@ -1,8 +1,10 @@
 """Parquet and Feather."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -11,7 +13,8 @@ from wirework.formats import limits
 from wirework.formats.tables.builder import GridBuilder
 from wirework.formats.tables.grid import Grid
 
-_RUN_VALUES = 2_000_000
+_RUN_VALUES, _WIDE_RUN_VALUES = 2_000_000, 500_000
+_MANY_COLUMNS = 1000
 
 
 def read_columnar(path: Path, saved_as: str) -> Grid:
@@ -51,17 +54,32 @@ def _add(builder: GridBuilder, schema: pa.Schema, batches: Iterator[pa.RecordBat
     # pandas stores its index as the last columns, or, if it is a range, only in the metadata.
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     ranges = [entry for entry in index if isinstance(entry, dict) and entry.get("name") is not None]
-    order = sorted(range(len(schema)), key=lambda column: schema.names[column] not in index)
-    names = [str(entry["name"]) for entry in ranges] + [schema.names[column] for column in order]
+    stored = schema.names  # a new list each time it is asked for
+    order = sorted(range(len(stored)), key=lambda column: stored[column] not in index)
+    names = [str(entry["name"]) for entry in ranges] + [stored[column] for column in order]
     builder.add_rows([names])
     size = 0
     for batch in batches if order else ():
         numbers = range(builder.height - 1, builder.height - 1 + len(batch))
         counted = [pa.array([entry["start"] + entry["step"] * row for row in numbers]) for entry in ranges]
-        columns = [_as_text(column) for column in (*counted, *map(batch.column, order))]
         size += batch.nbytes
         limits.check_bytes(path, size, limits.UNPACKED_BYTES, unpacked=True)
-        builder.add_columns([pa.chunked_array([column.fill_null("")]) for column in columns])
+        for pieces in _runs([*counted, *map(batch.column, order)]):
+            builder.add_columns([_as_text(piece).fill_null("") for piece in pieces], len(names))
+
+
+def _runs(columns: list[pa.Array]) -> Iterator[list[pa.Array]]:
+    """A wide table comes a few rows at a time, with neighbouring columns of numbers end to end."""
+    height, step = len(columns[0]), max(_WIDE_RUN_VALUES // len(columns), 1)
+    if len(columns) < _MANY_COLUMNS:
+        yield columns
+        return
+    joined: list[pa.Array] = []
+    for kind, alike in groupby(columns, lambda column: column.type):
+        joined += [pa.concat_arrays(list(alike))] if pa.types.is_primitive(kind) else alike
+    for top in range(0, height, step):
+        rows = np.arange(top, min(top + step, height))
+        yield [each.take(np.add.outer(np.arange(0, len(each), height), rows).ravel()) for each in joined]
 
 
 def _as_text(column: pa.Array) -> pa.Array:

@@ -1,7 +1,8 @@
 """A sheet of text, whatever file it came from.
 
 Each distinct text is stored once and the sheet holds its code, so that trimming, matching names
-and parsing numbers cost as much for 15 million rows as for their distinct values.
+and parsing numbers cost as much for 15 million rows as for their distinct values. Only the long
+decimals of a wide table may be stored more than once.
 """
 
 from collections.abc import Iterator

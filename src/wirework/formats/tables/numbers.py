@@ -1,13 +1,13 @@
 """Numbers as people write them."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from wirework.errors import WireworkWarning
 from wirework.formats.tables.grid import Ints, look_up
@@ -23,6 +23,7 @@ YES_NO = {
     **dict.fromkeys(["falsch", "faux", "falso", "onwaar", "nein", "non"], 0.0),
 }
 
+_BLOCK = 1 << 18  # texts
 _GAP = "[ '’\xa0\u2009\u202f]"
 
 
@@ -47,11 +48,11 @@ def read_numbers(
     """These columns as rows × columns. `words` gives the value of lower-case texts, and of "" for blank."""
     codes = table.block(columns)
     distinct = table.grid.distinct(codes)
-    texts = table.grid.texts.take(distinct)
-    word = pc.index_in(pc.utf8_lower(texts), pa.array(list(words), pa.large_string()))
-    is_word = np.asarray(word.is_valid())
+    known = pa.array(list(words), pa.large_string())
+    word = _in_blocks(table, distinct, lambda texts: pc.index_in(pc.utf8_lower(texts), known).fill_null(-1))
+    is_word = word >= 0
     lookup = np.zeros(len(table.grid.texts))
-    lookup[distinct[is_word]] = np.array(list(words.values()))[word.drop_null().to_numpy()]
+    lookup[distinct[is_word]] = np.array(list(words.values()))[word[is_word]]
     numeric = distinct[~is_word]
     lookup[numeric] = values = _parse(table, columns, numeric)
     if (unread := ~(np.abs(values) <= np.finfo(dtype).max)).any():
@@ -62,23 +63,33 @@ def read_numbers(
                 f"the formula {text[:60]} has no stored result; open the file in a spreadsheet and save it"
             )
         table.refuse(f"{found}. {remedy}", row, column)
-    return look_up(lookup.astype(dtype), codes)
+    return look_up(lookup.astype(dtype, copy=False), codes)
+
+
+def _in_blocks(table: Table, codes: Ints, work: Callable[[pa.Array], ArrayLike]) -> NDArray[Any]:
+    """What `work` makes of these codes' texts, along its last axis. A copy of them all could be huge."""
+    starts = range(0, max(len(codes), 1), _BLOCK)
+    blocks = (table.grid.texts.take(codes[start : start + _BLOCK]) for start in starts)
+    return np.concatenate([np.asarray(work(texts)) for texts in blocks], axis=-1)
 
 
 def _parse(table: Table, columns: Sequence[int], codes: Ints) -> NDArray[np.float64]:
     """NaN for what is not a number."""
-    texts = table.grid.texts.take(codes)
     if table.grid.separator in (None, ","):
         try:
-            return np.asarray(texts.cast(pa.float64()))
+            return _in_blocks(table, codes, lambda texts: texts.cast(pa.float64()))
         except pa.ArrowInvalid:
             pass
-    texts = _plain_minus(texts)
-    with_point, with_comma = _readings(texts)
+    with_point, with_comma = _in_blocks(table, codes, lambda texts: _readings(_plain_minus(texts)))
     comma = _has_decimal_comma(table, columns, codes, with_point, with_comma)
-    digits = pc.replace_substring_regex(texts, f"{_GAP}|[{'.' if comma else ','}]", "")
-    digits = pc.if_else(with_point | with_comma, pc.replace_substring(digits, ",", "."), "nan")
-    return np.asarray(digits.cast(pa.float64()))
+
+    def convert(texts: pa.Array) -> pa.Array:
+        digits = _replaced(_plain_minus(texts), f"{_GAP}|[{'.' if comma else ','}]", "")
+        return pc.replace_substring(digits, ",", ".").cast(pa.float64())
+
+    values, readable = np.full(len(codes), np.nan), with_point | with_comma
+    values[readable] = _in_blocks(table, codes[readable], convert)
+    return values
 
 
 def _has_decimal_comma(
@@ -89,10 +100,12 @@ def _has_decimal_comma(
     with_comma: NDArray[np.bool_],
 ) -> bool:
     """Decide from the numbers that can be read only one way, and refuse if they do not settle it."""
-    texts = table.grid.texts.take(codes)
     separator = table.grid.separator
     either = with_point & with_comma
-    dotted, with_one_comma = (either & np.asarray(pc.match_substring(texts, mark)) for mark in ".,")
+    dotted, with_one_comma = marked = np.zeros((2, len(codes)), bool)
+    marked[:, either] = _in_blocks(
+        table, codes[either], lambda texts: [np.asarray(pc.match_substring(texts, mark)) for mark in ".,"]
+    )
     only_point, only_comma = with_point & ~with_comma, with_comma & ~with_point
     if separator is None:  # stored numbers are spelt with a point
         only_point |= dotted
@@ -119,7 +132,13 @@ def _has_decimal_comma(
 
 
 def _plain_minus(texts: pa.Array) -> pa.Array:
-    return pc.replace_substring_regex(texts, "^[−–]", "-")
+    return texts if pc.all(pc.string_is_ascii(texts)).as_py() else _replaced(texts, "^[−–]", "-")
+
+
+def _replaced(texts: pa.Array, pattern: str, replacement: str) -> pa.Array:
+    """Looking is several times quicker than replacing nothing."""
+    found = pc.any(pc.match_substring_regex(texts, pattern)).as_py()
+    return pc.replace_substring_regex(texts, pattern, replacement) if found else texts
 
 
 def _readings(texts: pa.Array) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

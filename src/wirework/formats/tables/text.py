@@ -66,7 +66,7 @@ class _Parser:
         if named_digits := split_digit_rows(run, self.separator, self.width):
             self.builder.add_digits(*named_digits)
         elif columns := _regular_columns(run, self.separator, self.width):
-            self.builder.add_columns(columns)
+            self.builder.add_columns([chunk for column in columns for chunk in column.chunks], self.width)
         else:
             rows = _any_rows(run, self.separator, self.path, self.builder.height)
             self.builder.add_rows(rows)

@@ -19,7 +19,6 @@ from wirework.pooled.experiment_files.trial_tables import read_labels, read_sign
 from wirework.pooled.experiment_files.writing import by_trial, write_tables
 from wirework.pooled.projection import images
 from wirework.pooled.projection.experiment import ProjectionExperiment
-from wirework.pooled.projection.wide_table import read_plain
 from wirework.progress import Progress
 
 
@@ -28,7 +27,7 @@ def read(path: Path, progress: Progress) -> ProjectionExperiment:
     labels = read_labels(require(sources, "pre", path).read())
     if signal := pick(sources, "signal", path):
         progress("Reading the voxels", 0, None)
-        values, voxels = read_plain(path / signal.name, labels.row_names) or _read_table(signal, labels)
+        values, voxels = _read_table(signal, labels)
     else:
         folders = (entry for entry in sorted(path.iterdir()) if table_key(entry.name) == "signal")
         values, voxels = images.read_images(next(folders, path / "signal"), labels.row_names, progress), None
