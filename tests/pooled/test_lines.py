@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
+from scipy.stats import lognorm
 
 import wirework
 from wirework import Connectome, Experiment, LineExperiment, WireworkError
+from wirework.pooled.lines.sweeps import sweep
 from wirework.report.pooled import render_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::wirework.WireworkWarning")
@@ -111,6 +113,46 @@ def test_noise_is_not_called_exact():
     estimate = wirework.reconstruct(measure(wiring(), *random_design(4, 0.3, 0.4, 800), noise=0.01))
     assert not estimate.exact
     assert np.corrcoef(estimate.weights.ravel(), totals(estimate, wiring()).ravel())[0, 1] > 0.95
+
+
+@pytest.mark.parametrize("case", ["plain", "signed", "same lines", "tiny units", "ruined trials"])
+def test_noisy_animals_that_share_lines_get_an_honest_sd(case):
+    expression, pre, post = random_design(7, 0.25, 0.3, 700)
+    weights = wiring() * (np.where(np.arange(40) % 3, 1, -1)[:, None] if case == "signed" else 1)
+    weights *= 1e-9 if case == "tiny units" else 1
+    post = pre if case == "same lines" else post
+    experiment = measure(weights, expression, pre, post, noise=0 if case == "signed" else 0.02)
+    if case == "signed":  # responses that cancel are no less noisy
+        experiment.by_line.signal[:, 0] += np.random.default_rng(1).normal(0, 2, 700)
+    if case == "ruined trials":
+        experiment.by_line.signal[::100] *= 5
+    estimate = wirework.reconstruct(experiment, signed=case == "signed", max_iterations=400)
+    truth, known = totals(estimate, weights), np.isfinite(estimate.sd)
+    truth = truth if estimate.directed else (truth + truth.T) / 2
+    assert estimate.directed == (case != "same lines")
+    assert known[~np.eye(len(known), dtype=bool)].all()
+    assert np.corrcoef(estimate.weights[known], truth[known])[0, 1] > (0.8 if estimate.directed else 0.5)
+    assert 0.5 < np.sum((estimate.weights - truth)[known] ** 2) / np.sum(estimate.sd[known] ** 2) < 2
+
+
+@pytest.mark.parametrize("positive", [1.0, 0.7])
+def test_the_sampler_agrees_with_integration_over_two_weights(positive):
+    post, signal = np.array([[1, 1, 0], [1, 1, 1]], np.uint8), np.array([3, 2, 0.5])
+    log_odds, width, grid = -0.5, 0.8, np.linspace(-10, 10, 1001)
+    slab = lognorm.pdf(np.abs(grid), width) * np.where(grid > 0, positive, 1 - positive)
+    mass = 0.02 * np.exp(log_odds) * slab
+    mass[500] = 1
+    both = np.stack(np.meshgrid(grid, grid, indexing="ij"), axis=-1)
+    chance = np.outer(mass, mass) * np.exp(-0.5 * ((both @ post - signal) ** 2).sum(-1))
+    expected = [np.tensordot(chance, values, 2) / chance.sum() for values in (both, np.abs(both) > 1e-9)]
+
+    weights, residual, draws = np.zeros((1, 2)), signal.astype(np.float32), []
+    per_pair = np.array([[[2, 3]], [[log_odds] * 2], [[0, 0]]], float)
+    fixed = np.ones(3, np.float32), np.array([0, 3]), np.arange(3), post, per_pair, width, positive
+    for seed in range(30_000):
+        sweep(weights, residual, *fixed, seed)
+        draws.append(weights[0].copy())
+    np.testing.assert_allclose([np.mean(draws, 0), np.mean(np.array(draws) != 0, 0)], expected, atol=0.03)
 
 
 def test_the_simulator_agrees_with_a_count_by_hand():

@@ -8,17 +8,13 @@ import numpy as np
 from wirework.pooled.doubts import of_calibration
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.lines.experiment import LineExperiment
-from wirework.pooled.lines.solver import EXACT, SAMPLED, LineSolver
+from wirework.pooled.lines.solver import EXACT, UNDECIDED, LineSolver
 from wirework.pooled.methods import Solver
 from wirework.pooled.reconstruction import reconstruct_sums
 from wirework.progress import Progress
 
 _MOST_NAMED = 30
 _ASSUME_UNALIKE_TRIALS = "message passing", "belief propagation"
-_FELL_BACK = (
-    "The bayes method did not converge, as happens when noisy animals share many lines. These are the "
-    "weights of the lasso method, which gives no sd or probability."
-)
 _OVERCONFIDENT = (
     "Animals that share lines are more alike than the bayes method assumes at this size, so each sd and "
     "probability is too confident."
@@ -31,11 +27,6 @@ def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) 
     sizes = {name: len(cells) for name, cells in (groups.pre | groups.post).items()}
     settings = {field.name: getattr(solver, field.name) for field in fields(solver)}
     estimate = reconstruct_sums(experiment.by_group, LineSolver(**settings, sizes=sizes), progress)
-    if solver.method == "bayes" and not (estimate.converged or solver.max_iterations):
-        second = reconstruct_sums(experiment.by_group, replace(solver, method="lasso"), progress)
-        if second.converged:
-            estimate = replace(second, seconds=estimate.seconds + second.seconds)
-            notes.append(_FELL_BACK)
     route, own = estimate.settings.get("solver", EXACT), estimate.warnings
     # The other routes count distinct trials to call an answer exact, and some follow from others.
     if not (estimate.exact and route == EXACT) and (undecided := list(_undecided(experiment))):
@@ -44,9 +35,7 @@ def reconstruct(experiment: LineExperiment, solver: Solver, progress: Progress) 
     if not estimate.exact and route in _ASSUME_UNALIKE_TRIALS:
         estimate = replace(estimate, expected_r2=None)
         notes.append(_OVERCONFIDENT)
-    if route == SAMPLED:
-        # A few solutions understate the error, and more of the same trials would not help.
-        estimate = replace(estimate, expected_r2=None)
+    if route == UNDECIDED:  # more of the same trials would not help
         own = tuple(note for note in own if not note.startswith("Too few trials, or too much noise"))
     return replace(estimate, warnings=(*notes, *own), tables={**estimate.tables, "groups": groups.table()})
 

@@ -1,4 +1,4 @@
-"""The weights that reproduce noiseless signals: the only ones, or a sample of them.
+"""The weights that reproduce noiseless signals: the only ones, or some of many.
 
 Animals that share lines are far too alike for message passing. An exact projection onto the equations
 does not mind that, and Douglas-Rachford steps find where they meet the non-negative weights.
@@ -27,7 +27,7 @@ _START_SHAPE = 0.2  # of a gamma distribution: most pairs start near zero, and a
 
 class Solutions:
     def __init__(self, design: Design, signal: Floats, seen: Mask, most_equations: int) -> None:
-        self._design, self._signal, self._seen = design, signal, seen
+        self.design, self.signal, self._seen = design, signal, seen
         self.equations = Equations(design, most_equations)
         self.least_norm = self.equations.project(np.zeros(design.shape), signal, passes=2)
         self.steps = 0
@@ -47,7 +47,7 @@ class Solutions:
     @property
     def cross_checked(self) -> bool:
         """Whether noise would have shown."""
-        spare = self.equations.implied & (self._signal != 0)
+        spare = self.equations.implied & (self.signal != 0)
         spare[self.equations.trials] = False
         return bool(spare.any())
 
@@ -55,13 +55,13 @@ class Solutions:
         return bool(self._error(weights).max() <= _AGREES)
 
     def _error(self, weights: Floats) -> Floats:
-        error: Floats = np.abs(self._design.forward(weights) - self._signal) / np.abs(self._signal).max()
+        error: Floats = np.abs(self.design.forward(weights) - self.signal) / np.abs(self.signal).max()
         return error
 
     def non_negative(self, seed: int, most_steps: int | None, progress: Progress) -> Iterator[Floats]:
         """One solution after another, each from a random start of its own, until a search fails."""
-        rng, shape = np.random.default_rng(seed), self._design.shape
-        level = self._signal.sum() / self._design.forward(np.ones(shape)).sum()
+        rng, shape = np.random.default_rng(seed), self.design.shape
+        level = self.signal.sum() / self.design.forward(np.ones(shape)).sum()
         while True:
             start = level * rng.gamma(_START_SHAPE, 1 / _START_SHAPE, shape) * self._seen
             if self._shortlist is None:
@@ -72,12 +72,18 @@ class Solutions:
                 return
             yield found
 
+    def near(self, start: Floats, signed: bool, progress: Progress) -> Floats | None:
+        """A solution that is not far from `start`."""
+        if signed:
+            return self.equations.project(start, self.signal, passes=2)
+        return self._search(start, _MOST_STEPS, progress)
+
     def _search(self, point: Floats, most_steps: int, progress: Progress) -> Floats | None:
         look, last_gap = _FIRST_LOOK, np.inf
         for count in range(1, most_steps + 1):
             self.steps += 1
             progress("Step", self.steps, None)
-            point, gap = step(point, partial(self.equations.project, signal=self._signal))
+            point, gap = step(point, partial(self.equations.project, signal=self.signal))
             if gap < MET:
                 break
             if count == look:
@@ -96,7 +102,7 @@ class Solutions:
         if not 0 < np.count_nonzero(point > 0) < most:
             return None
         pairs = np.argsort(-np.where(self._seen, point, -np.inf), axis=None)[:most]
-        shortlist = Shortlist(self._design, self._signal, pairs)
+        shortlist = Shortlist(self.design, self.signal, pairs)
         found = shortlist.solution(point) if self.reproduces(shortlist.least_squares) else None
         if found is None or not self.reproduces(found):
             return None

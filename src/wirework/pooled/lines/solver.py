@@ -1,30 +1,36 @@
-"""Solve noiseless trials exactly, and leave the rest to the chosen method."""
+"""Solve trials exactly where they allow it, and sample the posterior where they do not."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wirework.memory import available_bytes
-from wirework.pooled.arrays import Floats
+from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.designs import Design
 from wirework.pooled.estimators.fit import Fit
+from wirework.pooled.hints import Hint
 from wirework.pooled.identifiability import Identifiable
 from wirework.pooled.lines.solutions import Solutions
 from wirework.pooled.methods import Solver
 from wirework.progress import Progress
 
-EXACT, SAMPLED = "exact equations", "sampled solutions"
+EXACT, UNDECIDED = "exact equations", "undecided equations"
 
 _MOST_EQUATIONS = 4_000, 10_000  # the second takes minutes, so the first is tried before it
 _LEAST_SAMPLES, _MOST_SAMPLES = 3, 24
 _ENOUGH_STEPS = 1500  # after so many, the least samples will do
 _BYTES_PER_SQUARE = 30.0
+_FEW_OPEN = 0.05  # undecided pairs per equation
 _ZERO = 1e-6  # of the largest weight
 _SAME = 1e-4  # of the largest weight
 _UNCHECKED = (
     "No trial repeats or follows from the others, so noise would not show. The signals are taken as exact. "
     "Repeat some combinations of lines to check that."
+)
+_OPEN = (
+    "The trials do not decide {}: they hold only {:,} independent measurements for {:,} pairs of groups, and "
+    "many matrices reproduce them all. Go by each sd, or add animals with new combinations of lines."
 )
 
 
@@ -34,34 +40,53 @@ class LineSolver(Solver):
     """Cells in each group."""
 
     def fit(
-        self, labels: Identifiable, signal: Floats, progress: Progress, covariates: tuple[Floats, ...] = ()
+        self, labels: Identifiable, signal: Floats, progress: Progress, hints: tuple[Hint, ...] = ()
     ) -> Fit:
-        direct = self.method == "bayes" and not labels.folded and labels.times_labelled.any() and signal.any()
-        fit = self._without_noise(labels, signal, progress) if direct else None
-        return fit or super().fit(labels, signal, progress, covariates)
+        design, seen = labels.design, labels.times_labelled > 0
+        same_lines = labels.pre.complete and np.array_equal(design.pre, design.post)
+        if not (self.method == "bayes" and seen.any() and signal.any() and (same_lines or not labels.folded)):
+            return super().fit(labels, signal, progress, hints)
+        if labels.folded:  # one triangle holds the sum of both directions
+            return self._posterior(labels, signal, np.triu(seen), progress)
+        noiseless = self._without_noise(labels, signal, progress)
+        return noiseless or self._posterior(labels, signal, seen, progress)
+
+    def _sizes(self, labels: Identifiable) -> list[Floats]:
+        return [np.array([self.sizes[name] for name in x.names], float) for x in (labels.pre, labels.post)]
+
+    def _posterior(
+        self, labels: Identifiable, signal: Floats, seen: Mask, progress: Progress, *, noiseless: bool = False
+    ) -> Fit:
+        from wirework.pooled.lines.posterior import sample
+
+        cell_pairs = np.outer(*self._sizes(labels))
+        return sample(labels, signal, seen, cell_pairs, self, progress, noiseless=noiseless)
 
     def _without_noise(self, labels: Identifiable, signal: Floats, progress: Progress) -> Fit | None:
         # In these units, what the trials leave open is spread evenly over cells and not over groups.
-        pre, post = (np.sqrt([self.sizes[name] for name in side.names]) for side in (labels.pre, labels.post))
+        pre, post = map(np.sqrt, self._sizes(labels))
         design = Design(labels.design.pre * pre, labels.design.post * post, np.float64)
-        counted = bool((signal == np.rint(signal)).all())
+        counted, seen = bool((signal == np.rint(signal)).all()), labels.times_labelled > 0
         for most in _MOST_EQUATIONS:
             if _BYTES_PER_SQUARE * min(most, design.n_trials, design.n_pairs) ** 2 > available_bytes():
                 break
             progress("Finding the independent trials", 0, None)
-            solutions = Solutions(design, signal, labels.times_labelled > 0, most)
+            solutions = Solutions(design, signal, seen, most)
             if solutions.contradictory:
                 return None
-            noiseless = counted or solutions.cross_checked
-            found = self._sample(solutions, progress, beyond_one=noiseless)
-            if len(found) == 1 or (found and solutions.equations.implied.all()):
+            all_used = solutions.equations.implied.all()
+            found = self._nearly_alike(solutions, progress)
+            if len(found) == 1 or (found and all_used):
                 return _fit(solutions, found, np.outer(pre, post), labels.design)
-            if solutions.equations.implied.all() or not noiseless:
+            if all_used and solutions.cross_checked and not solutions.full_rank:
+                likely = self._posterior(labels, signal, seen, progress, noiseless=True)
+                return _on_equations(likely, solutions, np.outer(pre, post), self.signed, progress)
+            if all_used or not (counted or solutions.cross_checked):
                 break
         return None
 
-    def _sample(self, solutions: Solutions, progress: Progress, *, beyond_one: bool) -> list[Floats]:
-        """The only solution, or several if there are several and they are wanted, or none."""
+    def _nearly_alike(self, solutions: Solutions, progress: Progress) -> list[Floats]:
+        """The only solution, or several if they differ in few pairs, or none."""
         if solutions.full_rank:
             only = solutions.least_norm if self.signed else np.maximum(solutions.least_norm, 0)
             return [only] if solutions.reproduces(only) else []
@@ -70,13 +95,30 @@ class LineSolver(Solver):
         found: list[Floats] = []
         for weights in solutions.non_negative(self.seed, self.max_iterations, progress):
             found.append(weights)
-            alike = np.ptp(found, axis=0).max() <= _SAME * weights.max() and solutions.reproduces(weights)
-            if not (alike or (beyond_one and solutions.equations.implied.all())):
+            still_open = np.count_nonzero(np.ptp(found, axis=0) > _SAME * weights.max())
+            if still_open > _FEW_OPEN * solutions.equations.rank or not solutions.reproduces(weights):
                 break
             costly = solutions.cramped or solutions.steps > _ENOUGH_STEPS
             if len(found) >= (_LEAST_SAMPLES if costly else _MOST_SAMPLES):
-                return [weights] if alike else found
+                return found if still_open else [weights]
         return []
+
+
+def _on_equations(likely: Fit, solutions: Solutions, units: Floats, signed: bool, progress: Progress) -> Fit:
+    """The posterior, with its mean moved to a matrix nearby that reproduces the signals."""
+    near = solutions.near(likely.weights / units, signed, progress)
+    if near is None:
+        return likely
+    return replace(
+        likely,
+        weights=near * units,
+        converged=True,
+        noise_variance=np.zeros(len(solutions.signal)),
+        predicted=solutions.design.forward(near),
+        held_out_error=None,
+        settings={"solver": UNDECIDED},
+        warnings=(_OPEN.format("the weights", solutions.equations.rank, units.size),),
+    )
 
 
 def _fit(solutions: Solutions, found: list[Floats], units: Floats, design: Design) -> Fit:
@@ -87,28 +129,20 @@ def _fit(solutions: Solutions, found: list[Floats], units: Floats, design: Desig
     if whole := whole and solutions.reproduces(np.rint(weights) / units):
         weights = np.rint(weights) + 0.0
     notes = [] if solutions.cross_checked or (exact and not solutions.full_rank) else [_UNCHECKED]
-    sd = samples.std(axis=0)
+    spread = np.ptp(samples, axis=0)
     if not exact:
-        still_open = np.ptp(samples, axis=0) > _SAME * samples.max()
-        spread = "and sd is their spread, which can understate the error"
-        if solutions.cramped:
-            sd[weights != 0], spread = np.nan, "which are too alike to give an sd"
-        notes.append(
-            f"The trials do not decide the weights of about {int(still_open.sum()):,} of the "
-            f"{weights.size:,} pairs of groups: they hold only {solutions.equations.rank:,} independent "
-            f"measurements, and many matrices reproduce them all. Each weight is the mean of {len(samples)} "
-            f"such matrices, {spread}. Add animals with new combinations of lines."
-        )
+        still_open = f"about {np.count_nonzero(spread > _SAME * samples.max()):,} of the weights"
+        notes.append(_OPEN.format(still_open, solutions.equations.rank, weights.size))
     return Fit(
         weights=weights,
         converged=True,
         iterations=solutions.steps,
-        sd=sd,
+        sd=spread / 2,  # the truth is often at an end of the range, which the solutions seldom reach
         probability=(samples != 0).mean(axis=0),
         noise_variance=np.zeros(design.n_trials),
         predicted=Design(design.pre, design.post, np.float64).forward(weights),
         exact=exact,
         whole_numbers=bool(whole),
-        settings={"solver": EXACT if exact else SAMPLED},
+        settings={"solver": EXACT if exact else UNDECIDED},
         warnings=tuple(notes),
     )

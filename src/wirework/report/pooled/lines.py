@@ -5,10 +5,10 @@ from dataclasses import replace
 from wirework.connectome import Connectome
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.lines.experiment import LineExperiment
-from wirework.pooled.lines.solver import SAMPLED
+from wirework.pooled.lines.solver import UNDECIDED
 from wirework.report.page import Section, Verdict
 from wirework.report.pooled import render_sums
-from wirework.report.wording import number
+from wirework.report.wording import number, share
 
 _MOST_MEMBERS = 100
 
@@ -29,8 +29,11 @@ def render(estimate: Estimate, experiment: LineExperiment, *, truth: Connectome 
 def _reworded(verdict: Verdict, estimate: Estimate) -> Verdict:
     figures = {label.replace("cells", "groups"): value for label, value in verdict.figures.items()}
     verdict = replace(verdict, figures=figures)
-    if estimate.settings.get("solver") == SAMPLED:
-        explanation = "These weights reproduce every signal, but so do others."
+    if estimate.settings.get("solver") == UNDECIDED:
+        explanation = (
+            "These weights reproduce every signal, but so do others. The method expects r² "
+            f"{share(estimate.expected_r2 or 0)} with the true weights, where 1 is perfect."
+        )
         return replace(
             verdict, tone="caution", headline="Not decided by these lines", explanation=explanation
         )
