@@ -11,7 +11,7 @@ import numpy as np
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimators.bayes.posterior import Posterior, posterior
 from wirework.pooled.estimators.bayes.prior import Prior, Structure
-from wirework.pooled.estimators.bayes.problem import Evidence
+from wirework.pooled.estimators.bayes.problem import Belief, Evidence
 
 _LEAST_DEGREE = 0.15  # of the mean, which every cell is granted
 _MOST_LOG_ODDS = 0.0
@@ -44,7 +44,7 @@ class Population:
         return np.minimum(self.log_factor(out_degree, 0) + self.log_factor(in_degree, 1), _MOST_LOG_ODDS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class DegreePrior(Prior):
     population: Population
     complete: bool
@@ -55,7 +55,15 @@ class DegreePrior(Prior):
         bonus = evidence.bonus if isinstance(evidence, CountEvidence) else 0
         return posterior(evidence, self.slab, self.log_odds[pairs] + bonus, self.tilt[pairs])
 
-    def learned(self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float) -> Prior:
+    def learned(
+        self,
+        evidence: Evidence,
+        lesson: Evidence,
+        structure: Structure,
+        pace: float,
+        last: Belief,
+        last: Belief,
+    ) -> Prior:
         belief = self.posterior(lesson)
         population = replace(self.population, found=float(belief.counts.sum()))
         target = population.log_odds(*structure.features(belief.probability, belief.mean))

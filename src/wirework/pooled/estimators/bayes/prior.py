@@ -1,7 +1,7 @@
 """The prior of each pair, learned from the same data by regression on the rest of the graph."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -48,6 +48,7 @@ class Prior:
     slab: Slab
     log_odds: Floats
     tilt: Floats
+    _: KW_ONLY
     coupling: float = 0.0
     """The tilt that a unit of log odds brings with it."""
     regression: Coefficients | None = None
@@ -89,8 +90,8 @@ class Prior:
             slab.tilted(level - sharpness * moved),
             np.where(unknown, self.log_odds + step, IMPOSSIBLE),
             ((tilt - level) * unknown).astype(np.float32),
-            self.coupling + float(tighter),
-            found,
+            coupling=self.coupling + float(tighter),
+            regression=found,
         )
 
     def _likelihood(
