@@ -75,8 +75,9 @@ def _runs(columns: list[pa.Array]) -> Iterator[list[pa.Array]]:
         yield columns
         return
     joined: list[pa.Array] = []
-    for kind, alike in groupby(columns, lambda column: column.type):
-        joined += [pa.concat_arrays(list(alike))] if pa.types.is_primitive(kind) else alike
+    for kind, group in groupby(columns, lambda column: column.type):
+        alike = list(group)
+        joined += [pa.concat_arrays(alike)] if pa.types.is_primitive(kind) else alike
     for top in range(0, height, step):
         rows = np.arange(top, min(top + step, height))
         yield [each.take(np.add.outer(np.arange(0, len(each), height), rows).ravel()) for each in joined]

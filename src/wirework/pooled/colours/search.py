@@ -171,7 +171,9 @@ class Search:
             self._progress("Sweep", self.sweeps, None)
             population = self._population()
             log_odds = population.log_odds(*pairs.features(self._edge, self._means))
-            prior = DegreePrior(self.slab, log_odds, 0 * log_odds, population, self.complete)
+            prior = DegreePrior(
+                self.slab, log_odds, 0 * log_odds, population=population, complete=self.complete
+            )
             state = self.model.advance(self._means, self._variances, self.tally, prior, _STEP)
             self.current = Iterate.of(state, prior)
             self._means, self._variances, self.tally = state.means, state.variances, state.tally
