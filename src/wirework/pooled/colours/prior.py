@@ -11,7 +11,7 @@ import numpy as np
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimators.bayes.posterior import Posterior, posterior
 from wirework.pooled.estimators.bayes.prior import Prior, Structure
-from wirework.pooled.estimators.bayes.problem import Belief, Evidence
+from wirework.pooled.estimators.bayes.problem import Evidence
 
 _LEAST_DEGREE = 0.15  # of the mean, which every cell is granted
 _MOST_LOG_ODDS = 0.0
@@ -61,8 +61,7 @@ class DegreePrior(Prior):
         lesson: Evidence,
         structure: Structure,
         pace: float,
-        last: Belief,
-        last: Belief,
+        total: float,
     ) -> Prior:
         belief = self.posterior(lesson)
         population = replace(self.population, found=float(belief.counts.sum()))
