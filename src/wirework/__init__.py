@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from wirework.pooled.experiment_files import read_experiment, write_experiment
     from wirework.pooled.lines.experiment import LineExperiment
     from wirework.pooled.lines.simulation import simulate_lines
+    from wirework.pooled.planning.guess import guess_connectome
+    from wirework.pooled.planning.planner import plan
+    from wirework.pooled.planning.result import Plan
     from wirework.pooled.projection import ProjectionExperiment, draw_arbors, simulate_projection
     from wirework.pooled.reconstruction import reconstruct
     from wirework.pooled.regions.simulation import simulate_regions
@@ -29,7 +32,9 @@ if TYPE_CHECKING:
     from wirework.pooled.simulation import simulate
     from wirework.pooled.stimulation.patterns import stimulation_patterns
     from wirework.pooled.stimulation.simulation import simulate_stimulation
+    from wirework.pooled.sweeps.grid import sweep
     from wirework.pooled.tracer import TracerExperiment, simulate_tracer
+    from wirework.report.planning import write_plan
     from wirework.report.result_folder import write_result
 
 _HOMES = {
@@ -38,11 +43,14 @@ _HOMES = {
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
     "LineExperiment": "pooled.lines.experiment",
+    "Plan": "pooled.planning.result",
     "ProjectionExperiment": "pooled.projection",
     "Score": "connectome.scores",
     "TracerExperiment": "pooled.tracer",
     "demo": "demonstration",
     "draw_arbors": "pooled.projection",
+    "guess_connectome": "pooled.planning.guess",
+    "plan": "pooled.planning.planner",
     "read_connectome": "formats",
     "read_experiment": "pooled.experiment_files",
     "reconstruct": "pooled.reconstruction",
@@ -57,8 +65,10 @@ _HOMES = {
     "simulate_regions": "pooled.regions.simulation",
     "simulate_stimulation": "pooled.stimulation.simulation",
     "stimulation_patterns": "pooled.stimulation.patterns",
+    "sweep": "pooled.sweeps.grid",
     "write_connectome": "formats",
     "write_experiment": "pooled.experiment_files",
+    "write_plan": "report.planning",
     "write_result": "report.result_folder",
 }
 
@@ -68,6 +78,7 @@ __all__ = [
     "Estimate",
     "Experiment",
     "LineExperiment",
+    "Plan",
     "ProjectionExperiment",
     "Score",
     "TracerExperiment",
@@ -76,6 +87,8 @@ __all__ = [
     "__version__",
     "demo",
     "draw_arbors",
+    "guess_connectome",
+    "plan",
     "read_connectome",
     "read_experiment",
     "reconstruct",
@@ -90,8 +103,10 @@ __all__ = [
     "simulate_stimulation",
     "simulate_tracer",
     "stimulation_patterns",
+    "sweep",
     "write_connectome",
     "write_experiment",
+    "write_plan",
     "write_result",
 ]
 

@@ -1,0 +1,1 @@
+"""How many animals an experiment needs, found by simulating it."""

@@ -1,0 +1,1 @@
+"""Many simulated experiments, each reconstructed and scored: in parallel, and resumably."""
