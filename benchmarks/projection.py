@@ -10,8 +10,10 @@ from common import Targets, run_command
 import wirework
 
 CELLS = 200
+AWKWARD = "Table in UTF-16 with semicolons and decimal commas, additive noise 0.05"
 FULL_SIZE = {
     "Table of scattered voxels, 5% relative noise": ((100_000,), {"relative_noise": 0.05}),
+    AWKWARD: ((100_000,), {"additive_noise": 0.05, "background": 0.5}),
     "Stacks of branches, additive noise 0.05": ((10, 100, 100), {"additive_noise": 0.05, "background": 0.5}),
 }
 SMALL = {
@@ -34,6 +36,9 @@ def full_size(targets: Targets, name: str, shape: tuple[int, ...], noise: dict[s
     with tempfile.TemporaryDirectory() as folder:
         trials, result = Path(folder) / "trials", Path(folder) / "result"
         wirework.write_experiment(experiment, trials)
+        if name == AWKWARD:
+            text = (trials / "signal.csv").read_text(encoding="utf-8")
+            (trials / "signal.csv").write_text(text.replace(",", ";").replace(".", ","), encoding="utf-16")
         before = sum(os.times()[2:4])
         _, peak = run_command("reconstruct", trials, "--design", "projection", "-o", result)
         targets.note(f"{name}: CPU seconds", f"{sum(os.times()[2:4]) - before:.0f}")

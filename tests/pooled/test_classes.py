@@ -5,6 +5,7 @@ import pytest
 import wirework
 from wirework import Connectome, WireworkError
 from wirework.pooled.classes.membership import from_names
+from wirework.report.pooled.classes import class_sections
 
 pytestmark = pytest.mark.filterwarnings("ignore::wirework.WireworkWarning")
 
@@ -53,3 +54,15 @@ def test_the_command_takes_a_table_and_writes_the_truth(run, tmp_path):
     (tmp_path / "types.csv").write_text("My types\nCell type;Neuron\n007;01\n007;02\n")
     run("simulate-classes", "net.csv", "-o", "out", "--animals", 9, "--classes", "types.csv")
     assert pd.read_csv(tmp_path / "out" / "truth.csv", dtype=str).to_numpy().tolist() == [["007", "1", "4"]]
+
+
+def test_the_report_gives_each_class_its_share_of_the_signal():
+    pre, post = np.random.default_rng(0).integers(0, 5, (2, 60, 2))
+    signal = 3 * pre[:, 0] * post[:, 1] + pre[:, 1] * post[:, 1]
+    names = {"pre_cells": ["A", "B"], "post_cells": ["B", "C"]}
+    experiment = wirework.Experiment(pre=pre, post=post, signal=signal, **names)
+    (section,) = class_sections(wirework.reconstruct(experiment), experiment)
+    rows, (a, b) = dict(section.content["rows"]), pre.mean(0)
+    assert rows["A"] == [pytest.approx((a, 3 * a / (3 * a + b))), None]
+    assert rows["C"] == [None, pytest.approx((post[:, 1].mean(), 1))]
+    assert class_sections(wirework.reconstruct(experiment, dose=True), experiment) == []

@@ -49,6 +49,13 @@ def test_the_error_says_what_was_found_and_what_nearby_designs_need(tmp_path, ta
     assert [piece for piece in advice if piece not in message] == []
 
 
+@pytest.mark.parametrize(("place", "found"), [("", "outside signal/"), ("scans", "in scans/")])
+def test_images_in_the_wrong_place_are_mentioned(tmp_path, place, found):
+    (folder(tmp_path, "pre scans/") / place / "t1.TIFF").touch()
+    with pytest.raises(WireworkError, match=f"it has pre.csv and TIFF files {found}"):
+        read_experiment(tmp_path)
+
+
 def test_a_binary_signal_of_cells_needs_its_design_named(tmp_path):
     with pytest.raises(WireworkError, match=r"(?s)needs --binary.*needs --design stimulation"):
         read_experiment(folder(tmp_path, "pre signal", LABELS))
@@ -67,7 +74,7 @@ def test_a_single_table_with_post_is_no_stimulation(tmp_path):
         ("pre signal", SIGNAL.replace("signal", "counts"), "add the post table"),
         ("pre signal", "trial,voxel_1,voxel_2\nt1,3,4\nt2,5,6\n", "use --design projection"),
         ("pre post signal", LABELS, "use --binary"),
-        ("pre post signal lines", SIGNAL, "has no use for lines"),
+        ("pre post signal lines", SIGNAL, "has no use for lines. Left out. If pre and post have a column"),
         ("pre post signal calibration_june", SIGNAL, "rename it to calibration"),
     ],
 )

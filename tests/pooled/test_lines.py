@@ -110,7 +110,9 @@ def test_one_line_an_animal_cannot_decide_more_groups_than_lines():
 
 
 def test_noise_is_not_called_exact():
-    estimate = wirework.reconstruct(measure(wiring(), *random_design(4, 0.3, 0.4, 800), noise=0.01))
+    estimate = wirework.reconstruct(
+        measure(wiring(), *random_design(4, 0.3, 0.4, 800), noise=0.01), max_iterations=400
+    )
     assert not estimate.exact
     assert np.corrcoef(estimate.weights.ravel(), totals(estimate, wiring()).ravel())[0, 1] > 0.95
 

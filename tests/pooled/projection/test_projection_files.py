@@ -8,6 +8,7 @@ from PIL import Image
 
 import wirework
 from wirework import ProjectionExperiment, WireworkError, WireworkWarning
+from wirework.report.pooled import render_report
 
 STACKS = np.random.default_rng(0).integers(0, 200, (2, 5, 6, 7)).astype(np.uint8)
 
@@ -126,3 +127,11 @@ def test_the_commands_give_each_cell_its_named_image(run, tmp_path):
     cell, z, y, x = np.unravel_index(maps.argmax(), maps.shape)
     assert (strongest["pre"], strongest["post"]) == (f"cell{cell + 1}", f"z{z}_y{y}_x{x}")
     assert (tmp_path / "result" / "report.html").read_text(encoding="utf-8").count("Map of cell") == 12
+
+
+def test_a_few_named_areas_are_reported_as_a_matrix():
+    pre = np.tile(np.eye(4), (5, 1))
+    signal = pre @ np.eye(4, 3) + np.random.default_rng(0).normal(0, 0.01, (20, 3))
+    experiment = ProjectionExperiment(pre=pre, signal=signal, voxels=["VISp", "MOs", "PAG"])
+    page = render_report(wirework.reconstruct(experiment), experiment)
+    assert ("PAG" in page, "Map of" in page) == (True, False)

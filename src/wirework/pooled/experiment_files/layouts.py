@@ -11,6 +11,7 @@ from wirework.pooled.kinds import DesignName
 
 _IMAGES = "signal/"
 _MOST_LISTED = 12
+_MEANT_LINES = " If pre and post have a column per line, rename them to pre_lines and post_lines."
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,8 @@ def recognise(path: Path, sources: Sequence[Source], design: DesignName | None) 
         if allowed and tables.issuperset(layout.needs) and strays.issubset(layout.tolerates):
             if strays:
                 unused = f"{path}: {layout.title.lower()} has no use for {_listed(sorted(strays))}."
-                warnings.warn(f"{unused} Left out.", WireworkWarning, stacklevel=3)
+                hint = _MEANT_LINES if "lines" in strays else ""
+                warnings.warn(f"{unused} Left out.{hint}", WireworkWarning, stacklevel=3)
             return layout
     raise WireworkError(_complaint(path, sources, tables, design))
 
@@ -85,6 +87,15 @@ def recognise(path: Path, sources: Sequence[Source], design: DesignName | None) 
 def _image_folders(path: Path) -> list[Path]:
     entries = path.iterdir() if path.is_dir() else ()
     return [entry for entry in entries if table_key(entry.name) == "signal" and entry.is_dir()]
+
+
+def _misplaced_images(path: Path) -> list[str]:
+    def has_images(folder: Path) -> bool:
+        return any(".tif" in file.suffix.lower() for file in folder.glob("*"))
+
+    others = sorted(set(path.glob("*/")) - set(_image_folders(path)))
+    loose = ["TIFF files outside signal/"] if has_images(path) else []
+    return loose + [f"TIFF files in {folder.name}/" for folder in others if has_images(folder)]
 
 
 def _complaint(path: Path, sources: Sequence[Source], tables: set[str], design: DesignName | None) -> str:
@@ -97,17 +108,18 @@ def _complaint(path: Path, sources: Sequence[Source], tables: set[str], design: 
                 "Name them so, or give a folder of tables."
             )
     names = [source.name for source in sources] + [f"{folder.name}/" for folder in _image_folders(path)]
+    names += _misplaced_images(path)
     found = _listed(names) if names else "no table"
     if not tables and (path / "experiment").is_dir():
         return f"{path} has {found}, and is no experiment. Did you mean {path / 'experiment'}?"
     asked = [layout for layout in _LAYOUTS if design and layout.design == design]
-    nearby = dict.fromkeys([*asked, *_nearby(tables)])
+    nearby = dict.fromkeys([*asked, *_nearby(tables, bool(asked))])
     opening = f"{path} does not fit {asked[0].flag}" if asked else f"{path} fits no design"
     lines = [f"  {_advice(layout, tables, design)}" for layout in nearby]
     return "\n".join([f"{opening}: it has {found}.", *lines])
 
 
-def _nearby(tables: set[str]) -> list[Layout]:
+def _nearby(tables: set[str], asked: bool) -> list[Layout]:
     """The designs that the fewest changes would reach, and any that has a table of its own here."""
 
     def changes(layout: Layout) -> int:
@@ -117,7 +129,7 @@ def _nearby(tables: set[str]) -> list[Layout]:
     telling = tables - {"signal", "calibration"}
     near = [layout for layout in _LAYOUTS if telling.intersection(layout.needs)]
     if not near:
-        return list(_LAYOUTS)
+        return [] if asked else list(_LAYOUTS)
     least = min(map(changes, near))
     kept = [
         layout

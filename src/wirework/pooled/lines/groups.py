@@ -12,7 +12,7 @@ from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.designs import blocks
 from wirework.pooled.identifiability import Side
 
-_MOST_IN_NAME = 4
+_LONGEST_NAME = 24  # characters
 
 Members = dict[str, tuple[str, ...]]
 
@@ -82,7 +82,9 @@ def _partition(
 def _names(groups: list[tuple[str, ...]], cells: Sequence[str]) -> dict[tuple[str, ...], str]:
     names, taken = {}, set(map(match_key, cells))
     for group in groups:
-        name = "+".join(group) if len(group) <= _MOST_IN_NAME else f"{group[0]}+{len(group) - 1} more"
+        name = "+".join(group)
+        if len(name) > _LONGEST_NAME and len(group) > 1:
+            name = f"{group[0]}+{len(group) - 1} more"
         while len(group) > 1 and match_key(name) in taken:
             name += "*"
         taken.add(match_key(name))

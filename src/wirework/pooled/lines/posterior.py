@@ -27,6 +27,7 @@ _MOST_WORK = 5e10  # sweeps times pairs times distinct trials, for each chain
 _AGREED, _ROUGHLY_AGREED = 0.2, 0.5  # variance between the chains' means, as a share of the posterior's
 _NEGLIGIBLE = 0.01  # variance between the chains' means, as a share of that between pairs
 _LEAST_NOISE, _NOISE_TO_MOVE = 1e-4, 1e-3  # of the signal; without any, no one weight could change
+_TOLERANCE = 0.05  # of the signal; a smaller error may be the chain's fault, and does not ruin a trial
 _NOT_CONVERGED = (
     "The bayes method did not converge: independent runs of its sampler disagree on the weights. Each sd "
     "includes that disagreement, but is rough. More animals, or a higher --max-iterations, may help."
@@ -65,7 +66,7 @@ class _Chain:
         self.weights = prior.draw_weights(rng)
         error = trials.signal - trials.predicted(self.weights)
         variance = np.full(len(error), np.mean(error**2) + trials.floor)
-        self.noise = Noise(variance, np.ones(len(error)), trials.floor, tolerance=0.0)
+        self.noise = Noise(variance, np.ones(len(error)), trials.floor, _TOLERANCE)
         self.forget()
 
     def forget(self) -> None:

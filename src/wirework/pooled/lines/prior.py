@@ -5,12 +5,13 @@ group with itself and for the way back, and of an effect of each group.
 """
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.kinship import Kinship
 
-_LEVEL_SD, _SLOPE_SD, _EFFECT_SD = 1.5, 0.7, 0.5
+_DENSITY = 0.06  # a guess at the share of the pairs of single cells that are connected
+_LEVEL_SD, _SLOPE_SD, _ITSELF_SD, _EFFECT_SD = 0.7, 0.7, 1.5, 0.5
 _WIDTH = 0.9  # of a log weight about its centre
 _WIDEST = 1.0  # a wider one would let specks of weight, which no trial can refute, stand in for zeros
 _SURENESS = 10  # as many observations as a guess at a spread is worth
@@ -24,10 +25,9 @@ class GroupPrior:
         self._itself = np.zeros(seen.shape)
         self._itself[kinship.shared_pre, kinship.shared_post] = 1
         self._size = np.log(cell_pairs) - np.log(cell_pairs).mean()
-        # The two slopes add up to 1, so that at first a total grows as its number of pairs does.
-        self.log_odds = 0.5 * self._size - 1
-        self.centre = 0.5 * self._size + np.log(level * np.exp(np.log(cell_pairs).mean()) / expit(-1))
-        self.centre -= _WIDTH**2 / 2
+        # At first a total grows as its number of pairs does, both by being likelier and by being heavier.
+        self.log_odds = logit(_DENSITY) + 0.5 * np.log(cell_pairs)
+        self.centre = np.log(level * cell_pairs / expit(self.log_odds)) - _WIDTH**2 / 2
         self.width, self.positive = _WIDTH, 0.5 if signed else 1.0
         self._odds, self._centre = _Regression(self.log_odds), _Regression(self.centre)
 
@@ -60,7 +60,7 @@ class _Regression:
 
     def __init__(self, guess: Floats) -> None:
         self._guess = guess
-        self._ridge = np.array([_LEVEL_SD, _SLOPE_SD, _LEVEL_SD, _SLOPE_SD]) ** -2
+        self._ridge = np.array([_LEVEL_SD, _SLOPE_SD, _ITSELF_SD, _SLOPE_SD]) ** -2
         self._coefficients = np.zeros(len(self._ridge))
         self._effects = [np.zeros((1, guess.shape[1])), np.zeros((guess.shape[0], 1))]
 

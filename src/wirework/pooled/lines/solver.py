@@ -47,7 +47,8 @@ class LineSolver(Solver):
         if not (self.method == "bayes" and seen.any() and signal.any() and (same_lines or not labels.folded)):
             return super().fit(labels, signal, progress, hints)
         if labels.folded:  # one triangle holds the sum of both directions
-            return self._posterior(labels, signal, np.triu(seen), progress)
+            shared = super().fit(labels, signal, progress, hints)
+            return shared if shared.exact else self._posterior(labels, signal, np.triu(seen), progress)
         noiseless = self._without_noise(labels, signal, progress)
         return noiseless or self._posterior(labels, signal, seen, progress)
 

@@ -9,15 +9,18 @@ from matplotlib.image import imsave
 
 from wirework.connectome import Connectome
 from wirework.pooled.arrays import Floats
-from wirework.pooled.estimate import Estimate
+from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
 from wirework.pooled.projection.experiment import ProjectionExperiment
 from wirework.report import plots
 from wirework.report.page import Section, Verdict, render_page
+from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.grading import graded
 from wirework.report.pooled.settings import settings_section
 from wirework.report.wording import number, share
 
 _GOOD_R2, _ROUGH_R2 = 0.9, 0.5
+_TITLE = "Projection maps"
+_MOST_AREAS = 1000  # so few columns are likely named parts of the brain, and are shown by name
 _MOST_CELLS = 500
 _LONGEST_SIDE, _STRIP_BINS = 192, 160  # pixels
 _MOST_POINTS = 20_000
@@ -26,11 +29,23 @@ _ILL_FITTING = 2.0  # a trial's misfit, against the median trial's
 
 
 def render(estimate: Estimate, experiment: ProjectionExperiment, *, truth: Connectome | None = None) -> str:
-    sections = [_maps_section(estimate, experiment), _fit_section(estimate, experiment)]
+    sections = [_fit_section(estimate, experiment)]
     if truth is not None:
         sections.append(_truth_section(estimate, truth))
+    sections.append(settings_section(estimate))
+    if experiment.image_shape or len(estimate.post_cells) > _MOST_AREAS:
+        return render_page(
+            _TITLE, _verdict(estimate, experiment), [_maps_section(estimate, experiment), *sections]
+        )
+    assert estimate.sd is not None
+    assert estimate.probability is not None
+    columns = {"weight": estimate.weights, "sd": estimate.sd, "probability": estimate.probability}
+    listed = estimate.probability >= LEAST_PROBABILITY
     return render_page(
-        "Projection maps", _verdict(estimate, experiment), [*sections, settings_section(estimate)]
+        _TITLE,
+        _verdict(estimate, experiment),
+        [*pair_sections(listed, columns, directed=True), *sections],
+        pack_pairs(estimate.pre_cells, estimate.post_cells, listed, columns),
     )
 
 
@@ -55,7 +70,8 @@ def _maps_section(estimate: Estimate, experiment: ProjectionExperiment) -> Secti
     cells = [
         {
             "name": name,
-            "picture": _picture(weights, experiment.image_shape),
+            # Scaled to itself, a cell with no likely voxel would show noise as an arbor.
+            "picture": _picture(weights * (probability > 0.5).any(), experiment.image_shape),
             "voxels": None if np.isnan(probability).all() else int(np.count_nonzero(probability > 0.5)),
             "trials": int(trials),
         }
