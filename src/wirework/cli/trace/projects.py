@@ -36,7 +36,7 @@ def import_(
         str,
         typer.Argument(
             metavar="SOURCE",
-            help="An Elegance dump or mysql:// URL; SWC or NML, as a file, folder or zip; or another project.",
+            help="An Elegance dump or mysql:// URL; SWC or NML (file, folder or zip); or another project.",
         ),
     ],
     project: ProjectPlace,

@@ -81,8 +81,8 @@ def _is_wanted(name: str) -> bool:
 def _check_size(path: Path, size: int, files: int = 1, *, memory: bool = True) -> None:
     if size > MOST_BYTES or files > MOST_FILES:
         raise WireworkError(
-            f"{path} is too large: the limit is {MOST_BYTES / limits.GB:g} GB unpacked, in {MOST_FILES:,} files. "
-            "Import fewer skeletons, or dump only the tables image, object, relationship and contin."
+            f"{path} is too large: the limit is {MOST_BYTES / limits.GB:g} GB unpacked, in "
+            f"{MOST_FILES:,} files. Import fewer skeletons, or leave the derived tables out of the dump."
         )
     if memory:
         require_memory(size * _MEMORY_PER_BYTE, f"Importing {path}", "Use a larger machine.")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import NoReturn
 
 from wirework.errors import WireworkError
@@ -23,7 +24,11 @@ def _pattern(source: bytes) -> re.Pattern[bytes]:
 
 _TABLE = rb"(?:(?P<database>" + NAME + rb")\.)?(?P<table>" + NAME + rb")"
 _BETWEEN = _pattern(rb"(?>(?:[\s;\x1a]++|" + COMMENT + rb"){0,100000})")
-_VERB = _pattern(rb"[a-z]++")
+_VERB = _pattern(
+    rb"(?:alter|analyze|begin|change|commit|create|delete|delimiter|drop|flush|grant|insert|load|lock"
+    rb"|replace|select|set|start|truncate|unlock|update|use)\b"
+)
+_CHATTER = _pattern(rb"(?:enter password: ?|(?:warning|mysqldump|mariadb-dump):[^\r\n]*+)")
 _INSERT = _pattern(rb"(?:~(?:low_priority|delayed|high_priority|ignore|into)\b){0,4}~" + _TABLE)
 _CREATE = _pattern(rb"~(?:or~replace~)?table\b~(?:if~not~exists~)?" + _TABLE + rb"~\(")
 _USE = _pattern(rb"~(" + NAME + rb")")
@@ -36,7 +41,7 @@ _PASSAGE = _pattern(
     rb"""(?>(?:[^'"`;/#-]++|""" + STRING + rb"|`[^`]*+`|" + COMMENT + rb"|/(?!\*)|-){1,1000})"
 )
 _PLAIN_DELIMITER = _pattern(rb"\bdelimiter[ \t]++;(?!\S)")
-_NOT_COLUMNS = {b"primary", b"unique", b"key", b"index", b"constraint", b"fulltext", b"spatial", b"foreign"}
+_NOT_COLUMNS = b"primary unique key index constraint fulltext spatial foreign check".split()
 
 _CHARSET = re.compile(rb"SET NAMES '?(\w+)", re.IGNORECASE)
 # UTF-8 and latin1 are told apart by content, since labs often keep the one under the other's name.
@@ -53,7 +58,7 @@ _CUT_SHORT = "The dump is cut short or damaged. Copy or export it again."
 
 
 def read_dump(source: Source, wanted: Collection[str], database: str | None = None) -> SqlDatabase:
-    """The tables `wanted`, named in lower case. A dump in which several databases have them needs `database`."""
+    """The tables `wanted`, named in lower case. If several databases have them, give `database`."""
     declared = _CHARSET.search(source.data[:8192])
     if declared and (codec := _CODECS.get(declared[1].decode().lower())):
         source = replace(source, data=source.data.decode(codec, "replace").encode())
@@ -87,6 +92,8 @@ class _Parser:
             self.take(_BETWEEN)
             if self.at == len(self.data):
                 return self.databases
+            if self.take(_CHATTER):  # what mysqldump says on the side often ends up in the file
+                continue
             verb = (self.take(_VERB) or self.refuse("an SQL statement"))[0].lower()
             if verb == b"delimiter":
                 self.skip_program()
@@ -163,8 +170,8 @@ class _Parser:
                 words.append(token)
 
     def declare(self, table: SqlTable, words: list[bytes]) -> None:
-        if words and words[0].lower() not in _NOT_COLUMNS:
-            following = {word.lower(): after for word, after in zip(words[1:], words[2:], strict=False)}
+        if words and words[0].lower().split()[0] not in _NOT_COLUMNS:
+            following = {word.lower(): after for word, after in pairwise(words[1:])}
             default = following.get(b"default", b"NULL")
             # `DEFAULT '0'` is one token, like a string with its character set.
             joined = (word for word in words[1:] if re.match(rb"(?i)default ?'", word))
@@ -188,13 +195,13 @@ class _Parser:
         self.rows(table.batches[-1][1], len(columns), name)
 
     def column_names(self) -> list[str]:
-        names = []
-        for _ in range(MOST_COLUMNS):
+        names: list[str] = []
+        while len(names) < MOST_COLUMNS:
             found = self.take(_COLUMN) or self.refuse("the name of a column")
             names.append(name_in(found[1]).lower())
             if found[2] == b")":
                 return names
-        self.refuse(f"at most {MOST_COLUMNS} columns")
+        raise self.source.refusal(self.at, f"over {MOST_COLUMNS} columns. Is this an Elegance database?")
 
     def rows(self, rows: list[Values], columns: int, name: str) -> None:
         data, value, plain = self.data, self.literals.__getitem__, _row(columns, rb"\s*+").match

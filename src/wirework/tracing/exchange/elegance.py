@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 from wirework.errors import WireworkError
 from wirework.formats.tracings.sql_tables import SqlDatabase, Values
@@ -13,6 +14,7 @@ from wirework.tracing.records import (
     ENDINGS,
     SIZES,
     SYNAPSE_KINDS,
+    Alignment,
     Contin,
     Link,
     Opinion,
@@ -74,15 +76,14 @@ class _Reader:
                 f"{self.place}: {column} is {text!r:.40}, and must be a number. Mend it."
             ) from None
 
+    def series_alignments(self) -> Iterator[tuple[str, Alignment]]:
+        """How Elegance scales and shifts each series when it draws them together."""
+        for name, *given in self.rows("series", "series", x=None, y=None, zoomx=None, zoomy=None):
+            x, y, zoom_x, zoom_y = (self.real(text or "0", "x, y, zoomx or zoomy") for text in given)
+            yield label(name).casefold(), (1 / (zoom_x or 1), 0.0, x, 0.0, 1 / (zoom_y or 1), y)
+
     def read_images(self) -> None:
-        shifts = {
-            label(name).casefold(): (1 / self.real(zoom_x, "zoomx"), 0.0, self.real(x or "0", "x"))
-            + (0.0, 1 / self.real(zoom_y, "zoomy"), self.real(y or "0", "y"))
-            for name, x, y, zoom_x, zoom_y in self.rows(
-                "series", "series", x=None, y=None, zoomx="1", zoomy="1"
-            )
-            if self.real(zoom_x or "0", "zoomx") > 0 and self.real(zoom_y or "0", "zoomy") > 0
-        }
+        shifts = dict(self.series_alignments())
         described = (
             "IMG_Directory IMG_File IMG_Worm IMG_Series IMG_Remarks IMG_PrintNumber IMG_NegativeNumber"
         )
@@ -111,7 +112,7 @@ class _Reader:
         if not self.series:
             self.draft.series.append(Series(self.series.setdefault("main", 1), "main"))
 
-    def add_section(self, name: str | None, series: str, number: int | None, **fields: object) -> Section:
+    def add_section(self, name: str | None, series: str, number: int | None, **fields: Any) -> Section:
         if number is None:
             digits = re.search(r"\d{1,6}$", label(name))
             number = int(digits[0]) if digits else 0
@@ -123,7 +124,7 @@ class _Reader:
         if series not in self.series:
             self.series[series] = len(self.series) + 1
             self.draft.series.append(Series(self.series[series], series))
-        section = Section(len(self.pictures) + 1, self.series[series], number, label(name), **fields)  # type: ignore[arg-type]
+        section = Section(len(self.pictures) + 1, self.series[series], number, label(name), **fields)
         self.pictures[_picture_key(name)] = section
         self.draft.sections.append(section)
         return section

@@ -26,10 +26,9 @@ def read_mysql(address: Address, wanted: Collection[str]) -> SqlDatabase:
     options |= {name: url.query[name] for name in _OPTIONS if name in url.query}
     database = SqlDatabase(address.shown)
     try:
-        # With no conversions, values come as the bytes that a dump would hold, zero dates included.
-        connection = pymysql.connect(
-            **options, database=url.database, conv={}, use_unicode=False, read_timeout=600, charset="utf8"
-        )
+        # With no decoders, values come as the bytes that a dump would hold, zero dates included.
+        raw = {"conv": pymysql.converters.encoders, "use_unicode": False, "charset": "utf8"}
+        connection = pymysql.connect(**options, **raw, database=url.database, read_timeout=600)
         with closing(connection), connection.cursor() as cursor:
             cursor.execute("START TRANSACTION WITH CONSISTENT SNAPSHOT")
             cursor.execute("SHOW TABLES")

@@ -11,6 +11,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+from imagecodecs import PNG, png_encode
 from PIL import Image, ImageDraw, ImageFont
 
 Xy = tuple[float, float]
@@ -83,7 +85,8 @@ class Drawing:
             if part.width > 4 or len(set(points)) == 1:  # round ends, as in the SVG
                 for x, y in points:
                     pen.ellipse((x - width / 2, y - width / 2, x + width / 2, y + width / 2), part.colour)
-        image.save(path, compress_level=3)
+        # Pillow tries every filter on every row, which takes twice as long and gains nothing here.
+        path.write_bytes(png_encode(np.asarray(image), level=3, filter=PNG.FILTER.NONE))
 
 
 def text_width(text: str, size: int = 12) -> float:

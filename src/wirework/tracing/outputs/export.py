@@ -157,9 +157,7 @@ def _warn_of_scale(space: Space) -> None:
             "Set both with `wirework trace scale`."
         )
     elif len({row[2:] for row in space.series}) > 1:
-        _warn(
-            f"The series differ in scale, and NML has one. skeletons.nml gives that of {space.series[0].name}."
-        )
+        _warn(f"The series differ in scale, and skeletons.nml gives only that of {space.series[0].name}.")
 
 
 def _warn(message: str) -> None:

@@ -25,6 +25,7 @@ _PALE = {"input": "#f0c3a1", "output": "#a8cfe6", "gap junction": "#a3dcc9", "re
 _ROW, _TOP, _MARGIN, _PANEL, _BEND = 16, 112, 20, 340, 64
 _LEAST_HEIGHT, _LEAST_COLUMN, _LONGEST_LABEL = 420, 110, 90
 _THICKEST = 7
+_BESIDE = {"input": -5, "output": 5}  # so that both show on one point
 
 
 class _Label(NamedTuple):
@@ -72,7 +73,9 @@ def draw_map(cell: Cell, space: Space, axis: Axis) -> Drawing:
         parts += _column(side, places, edge, outward, height)
     for run in paths(cell.points, cell.links):
         parts.append(Line([places[number] for number in (*run, run[-1])], INK, 1.5 if len(run) > 1 else 4))
-    parts += (_glyph(label.role, places[label.point.id]) for label in labels)
+    for label in labels:
+        x, y = places[label.point.id]
+        parts.append(_glyph(label.role, (x + _BESIDE.get(label.role, 0), y)))
     parts.append(Text((left + 2, _TOP - 18), "section", GREY, 11))
     parts += (Text((left + 2, ys(tick) - 4), str(tick), GREY, 11) for tick in ys.ticks(height / 70))
     return drawing

@@ -39,7 +39,8 @@ def synapse_table(synapses: Iterable[Synapse]) -> pd.DataFrame:
             )
             for synapse in synapses
         ),
-        "type pre post sections members mid contin first_section last_section sections_per_post x y certainty",
+        "type pre post sections members mid contin first_section last_section sections_per_post "
+        "x y certainty",
     )
 
 

@@ -18,11 +18,11 @@ def clear(db: Session) -> None:
 
 
 def copy(source: Session, target: Session) -> None:
+    counters = source.get("project", {"id": 1}) or {}
     clear(target)
     for table in metadata.sorted_tables:
         if table.name != "project":
             target.load(table.name, source.dump(table.name))
-    counters = source.get("project", {"id": 1}) or {}
     target.counters = {name: counters[name] for name in target.counters}
 
 

@@ -27,7 +27,7 @@ def neighbours(db: Session, point: int) -> dict[int, str]:
     sql = (
         "SELECT b, remark FROM links WHERE a = :point UNION ALL SELECT a, remark FROM links WHERE b = :point"
     )
-    return dict(sorted(map(tuple, db.all(sql, point=point))))
+    return dict(sorted(db.all(sql, point=point)))
 
 
 def link_key(one: int, other: int) -> Row:

@@ -49,8 +49,7 @@ def record(
 
 
 def entries(db: Session, sql: str, /, **values: Any) -> list[Entry]:
-    rows = db.run(sql, **values).mappings()
-    return [_entry(dict(row), json.loads(row["steps"])) for row in rows]
+    return [_entry(row, json.loads(row["steps"])) for row in db.rows(sql, **values)]
 
 
 def with_key(db: Session, author: str, key: str) -> Entry | None:
@@ -65,6 +64,8 @@ def refuse_repeat(db: Session, author: str, key: str | None) -> None:
 
 def refuse_stale(db: Session, subjects: Iterable[str], author: str, since: int) -> None:
     """Refuse if someone else has changed one of these. A person knows what they did themselves."""
+    if since > db.counters["revision"]:
+        raise StaleEdit(f"There is no revision {since}: the project has been replaced. Read it again.")
     sql = f"{_TOUCHING} AND t.revision > :since AND h.author <> :author ORDER BY t.revision DESC LIMIT 1"
     for subject in subjects if since < db.counters["revision"] else ():
         if row := db.row(sql, subject=subject, since=since, author=author):

@@ -64,7 +64,8 @@ def totals(db: Session) -> dict[str, int]:
         "sections": "count(*) FROM sections",
         "points": "count(*) FROM points",
         "links": "count(*) FROM links",
-        "cells": f"count(DISTINCT c.cell_key) FROM {_POINTS}, contins c WHERE c.id = b.contin AND p.kind = 'cell'",
+        "cells": "count(DISTINCT cell_key) FROM contins "
+        f"WHERE id IN (SELECT b.contin FROM {_POINTS} WHERE p.kind = 'cell')",
         "synapses": f"count(DISTINCT b.contin) FROM {_POINTS} WHERE p.kind IN ('chemical', 'electrical')",
         "opinions": "count(*) FROM opinions",
     }
@@ -83,19 +84,19 @@ def sections(db: Session, number: int | None = None) -> list[Section]:
 
 
 def points(db: Session, where: Where) -> list[Point]:
-    rows = db.run(
+    rows = db.all(
         "SELECT p.id, p.section, p.x, p.y, s.number + p.z_offset, b.contin, p.kind, p.cell_body, p.certain, "
         "p.reviewed, p.ending, p.size, p.remark, p.radius, p.swc_type, p.author, p.created "
         f"FROM {_POINTS} JOIN sections s ON s.id = p.section WHERE {where.sql}",
         **where.values,
-    ).all()
+    )
     partners = _partners(db, [row[0] for row in rows if row[6] != "cell"])
     none = None, ()
     return sorted(
         Point._make(
             (*row[:7], row[7] > 0, row[8] > 0, row[9] > 0, *row[10:], *partners.get((row[0], ""), none))
         )
-        for row in map(tuple, rows)
+        for row in rows
     )
 
 
@@ -128,7 +129,7 @@ def contins(
 def opinions(db: Session, marks: Iterable[int] | None) -> list[Opinion]:
     where = Where(marks=("mark IN :marks", id_list(marks)))
     sql = f"SELECT mark, scorer, kind, certain, size, created FROM opinions WHERE {where.sql}"
-    rows = sorted(map(tuple, db.all(sql, **where.values)))
+    rows = sorted(db.all(sql, **where.values))
     partners = _partners(db, list({row[0] for row in rows}))
     return [
         Opinion._make((*row[:3], row[3] > 0, *row[4:], *partners.get(row[:2], (None, ())))) for row in rows

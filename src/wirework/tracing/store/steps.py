@@ -67,7 +67,7 @@ def find(db: Session, table: str, number: int) -> Row:
 
 def partners_of(db: Session, mark: int, scorer: str) -> list[int | None]:
     sql = "SELECT place, point FROM partners WHERE mark = :mark AND scorer = :scorer ORDER BY place"
-    places = dict(map(tuple, db.all(sql, mark=mark, scorer=scorer)))
+    places = dict(db.all(sql, mark=mark, scorer=scorer))
     return [places.pop(0, None), *places.values()]
 
 
