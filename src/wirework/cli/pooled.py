@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wirework.cli import options
+from wirework.cli import knowledge, options
 from wirework.cli.connectomes import EdgeKind, Sheet
 from wirework.cli.console import Force, shown_progress
 
@@ -132,11 +132,24 @@ def reconstruct(
         ),
     ] = None,
     max_iterations: Annotated[int | None, typer.Option(metavar="N", help="Stop after this many.")] = None,
-    seed: Annotated[int, typer.Option(help="For sampling, and for the folds of cross-validation.")] = 0,
+    seed: Annotated[int, typer.Option(help="For sampling, resampling and cross-validation.")] = 0,
     truth: Annotated[
         str | None,
         typer.Option(metavar="CONNECTOME", help="Compare with this in the report. The method never sees it."),
     ] = None,
+    reference: knowledge.Reference = None,
+    kind: knowledge.ReferenceKind = EdgeKind.chemical,
+    pair_values: knowledge.PairValues = None,
+    positions: knowledge.Positions = None,
+    cell_types: knowledge.CellTypes = None,
+    low_rank: knowledge.LowRank = False,
+    bootstrap: Annotated[
+        int | None, typer.Option(metavar="N", help="Solve again on this many resamples of the trials.")
+    ] = None,
+    folds: Annotated[
+        int | None, typer.Option(metavar="N", help="Predict each of this many parts from the other trials.")
+    ] = None,
+    scheduler: options.Scheduler = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
     force: Force = False,
 ) -> None:
@@ -153,6 +166,7 @@ def reconstruct(
     # The folder is claimed first, so that a refusal comes before the long work.
     with new_folder(output, force=force, stale=OPTIONAL_FILES) as folder, shown_progress() as progress:
         known = None if truth is None else read_connectome(truth)
+        priors = knowledge.read_knowledge(reference, kind, pair_values, positions, cell_types)
         trials = read_experiment(experiment, design=chosen, progress=progress)
         estimate = reconstruction.reconstruct(
             trials,
@@ -162,11 +176,23 @@ def reconstruct(
             penalty=penalty,
             max_iterations=max_iterations,
             seed=seed,
+            **priors,
+            low_rank=low_rank,
+            bootstrap=bootstrap,
+            folds=folds,
+            scheduler=scheduler,
             progress=progress,
         )
         progress("Writing the result", 0, None)
         fill_result(folder, estimate, trials, truth=known, report=not no_report)
     typer.echo(_outcome(estimate))
+    if estimate.held_out_r2 is not None and not estimate.exact:
+        typer.echo(f"Held-out trials are predicted with r² {estimate.held_out_r2:.3f}.")
+    if "priors" in estimate.tables:
+        for row in estimate.tables["priors"].query("helpful").to_dict("records"):
+            typer.echo(
+                f"The {row['source']} raised the odds of the connections {row['odds_factor']:.1f}-fold."
+            )
     typer.echo(f"Wrote {output / 'edges.csv'}" + ("" if no_report else f" and {output / 'report.html'}"))
 
 

@@ -9,7 +9,12 @@ from wirework.pooled.columns import Column
 from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.held_out import held_out_scores
+from wirework.pooled.hints import Trust
+from wirework.pooled.knowledge.account import account
 from wirework.pooled.methods import Solver
+from wirework.pooled.misfits import Misfits
+from wirework.pooled.noise_parts import between_animals
 
 _MOST_NAMED = 10
 
@@ -21,6 +26,8 @@ class Assembly:
         shape = len(experiment.pre_cells), len(experiment.post_cells)
         self._weights, self._variance, self._absent = np.zeros(shape), np.zeros(shape), np.ones(shape)
         self._predicted, self._misfit = np.full((2, *experiment.signal.shape), np.nan)
+        self._held_out = np.full((3, *experiment.signal.shape), np.nan)
+        self._trust: list[dict[str, Trust]] = []
         self._endings: dict[int, dict[str, object]] = {}
         self._by_region: list[pd.DataFrame] = []
         self._notes: dict[str, list[str]] = {}
@@ -31,7 +38,7 @@ class Assembly:
     def add(self, column: Column) -> None:
         experiment, fit, labels = self._experiment, column.fit, column.labels
         name, trials = experiment.signal_columns[column.number], (column.measured, column.number)
-        pairs = np.s_[:, column.number : column.number + 1] if experiment.post is None else np.s_[:, :]
+        pairs = column.pairs(experiment)
         values = {"weight": labels.weights_of_cells(fit.weights)}
         self._weights[pairs] += values["weight"]
         if fit.sd is not None and fit.probability is not None:
@@ -42,6 +49,9 @@ class Assembly:
             self._by_region.append(self._edges_of_region(name, values))
         self._predicted[trials] = fit.predicted
         self._misfit[trials] = _misfit(fit, experiment.signal[trials], self._predicted[trials])
+        if fit.held_out is not None and fit.noise_variance is not None:
+            self._held_out[:, *trials] = *fit.held_out, fit.noise_variance
+        self._trust.append(fit.trust)
         self._endings[column.number] = {
             "converged": fit.converged,
             "exact": (fit.exact or (self._regions and not experiment.signal[trials].any()))
@@ -80,6 +90,21 @@ class Assembly:
         notes += doubts.of_signal(experiment, unsolved, solver.signed)
         if not exact:
             notes += doubts.of_trial_count(experiment, self._weights, expected_r2)
+        tables, misfits = self._tables(endings), Misfits.of(experiment, self._predicted, self._misfit)
+        if misfits.trials:
+            tables["ruined_trials"] = misfits.table
+            notes.append(misfits.warning(set_aside=bayesian))
+        if solver.knowledge:
+            tables["priors"], remarks = account(
+                solver.knowledge, experiment.pre_cells, experiment.post_cells, self._trust
+            )
+            notes += remarks
+        error, uncertainty, noise = np.where(misfits.flagged, np.nan, self._held_out)
+        held_out_r2, held_out_error = held_out_scores(experiment, error)
+        judged = np.isfinite(error)
+        variation = between_animals(
+            *(x[judged] for x in (experiment.signal - error, error, uncertainty, noise))
+        )
         noise_variance = float(np.mean(endings["noise_sd"].to_numpy() ** 2))
         own = (
             self._settings
@@ -105,6 +130,10 @@ class Assembly:
             whole_numbers=bool(self._whole) and all(self._whole),
             directed=self._directed,
             expected_r2=expected_r2,
+            held_out_r2=held_out_r2,
+            held_out_error=held_out_error,
+            animal_variation=variation,
+            ruined_trials=misfits.trials,
             settings={
                 "signed": solver.signed,
                 "dose": solver.dose,
@@ -113,7 +142,7 @@ class Assembly:
                 **own,
             },
             warnings=tuple(notes),
-            tables=self._tables(endings),
+            tables=tables,
         )
 
     def _tables(self, endings: pd.DataFrame) -> dict[str, pd.DataFrame]:

@@ -1,20 +1,27 @@
 """Fit each column of the signal: the one total, each region, or each recorded cell."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
+from wirework.parallel import Workers
 from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.hints import Hint
 from wirework.pooled.identifiability import Identifiable
 from wirework.pooled.methods import Solver
 from wirework.pooled.regions.neighbours import Neighbours
 from wirework.pooled.stimulation import polarity
-from wirework.progress import Progress
+from wirework.progress import Progress, silent
+from wirework.threads import own_threads
 
 LEAST_TRIALS = 2
+_WAVES = 18  # of regions. It must not depend on the workers, or the result would
+_MOST_AT_ONCE = 64
 
 
 @dataclass(frozen=True)
@@ -24,34 +31,64 @@ class Column:
     labels: Identifiable
     fit: Fit
 
+    def pairs(self, experiment: Experiment) -> tuple[slice, slice]:
+        """The part of the matrix that it bears on."""
+        return np.s_[:, self.number : self.number + 1] if experiment.post is None else np.s_[:, :]
 
-def fit_columns(experiment: Experiment, solver: Solver, progress: Progress) -> Iterator[Column]:
-    """Quiet regions come first: they are the easiest, and inform the prior of the crowded ones."""
+
+def fit_columns(
+    experiment: Experiment, solver: Solver, progress: Progress, workers: Workers | None = None
+) -> Iterator[Column]:
+    """Regions go in waves. Quiet ones come first: they are the easiest, and inform the crowded ones."""
     signal, pre, post = experiment.signal, experiment.pre, experiment.post
     numbers = np.flatnonzero(np.isfinite(signal).sum(0) >= LEAST_TRIALS)
     flipped = post is None and not solver.signed and polarity.is_negative_going(pre, signal)
-    neighbours = None
+    known = [source.hint for source in solver.knowledge.sources(experiment.pre_cells, experiment.post_cells)]
+    neighbours, width = None, _MOST_AT_ONCE
     if post is not None and len(numbers) > 1 and solver.method == "bayes":
         numbers = numbers[np.argsort(np.nanmean(np.abs(signal[:, numbers]), axis=0), kind="stable")]
         neighbours = Neighbours(signal, pre.sum(1) * post.sum(1))
-    labels, last_measured = None, np.zeros(0, bool)
-    for done, number in enumerate(numbers.tolist()):
-        measured = np.isfinite(signal[:, number])
-        if labels is None or not np.array_equal(measured, last_measured):
-            labels, last_measured = _labels_of(experiment, measured), measured
+        width = int(np.clip(len(numbers) // _WAVES, 2, _MOST_AT_ONCE))
+    labels_of = lru_cache(1)(lambda measured: _labels_of(experiment, np.frombuffer(measured, bool)))
 
-        def by_column(task: str, *_: object, done: int = done) -> None:
-            progress("Recorded cell" if post is None else "Region", done + 1, len(numbers))
+    def task(number: int) -> _Task:
+        measured, hints = np.isfinite(signal[:, number]), known
+        if post is None:
+            hints = [hint.among(np.arange(pre.shape[1]), np.array([number])) for hint in known]
+        elif neighbours:
+            hints = [neighbours.hint(number, (pre.shape[1], post.shape[1])), *known]
+        labels = labels_of(measured.tobytes())
+        return labels, signal[measured, number] * (-1 if flipped else 1), labels.hints_of_groups(hints)
 
-        covariates: tuple[Floats, ...] = ()
-        if neighbours:
-            of_cells = neighbours.covariates(number, (len(experiment.pre_cells), len(experiment.post_cells)))
-            covariates = tuple(map(labels.of_groups, of_cells))
-        values = signal[measured, number] * (-1 if flipped else 1)
-        fit = solver.fit(labels, values, by_column if len(numbers) > 1 else progress, covariates)
-        if neighbours:
-            neighbours.add(number, labels.weights_of_cells(fit.weights))
-        yield Column(number, measured, labels, _as_recorded(fit) if flipped else fit)
+    with ExitStack() as stack:
+        for start in range(0, len(numbers), width):
+            wave = numbers[start : start + width].tolist()
+            tasks = list(map(task, wave))
+            if len(numbers) == 1:
+                with own_threads():
+                    fits = [_fit(solver, tasks[0], progress)]
+            else:
+
+                def by_column(name: str, done: int, _: int | None, start: int = start) -> None:
+                    progress(name, start + done, len(numbers))
+
+                workers = workers or stack.enter_context(Workers())
+                name = "Recorded cell" if post is None else "Region"
+                fits = workers.map(partial(_fit, solver), tasks, by_column, name)
+            for number, (labels, *_), fit in zip(wave, tasks, fits, strict=True):
+                if neighbours:
+                    neighbours.add(number, labels.weights_of_cells(fit.weights))
+                yield Column(
+                    number, np.isfinite(signal[:, number]), labels, _as_recorded(fit) if flipped else fit
+                )
+
+
+_Task = tuple[Identifiable, Floats, tuple[Hint, ...]]
+
+
+def _fit(solver: Solver, task: _Task, progress: Progress = silent) -> Fit:
+    labels, signal, hints = task
+    return solver.fit(labels, signal, progress, hints)
 
 
 def _labels_of(experiment: Experiment, measured: Mask) -> Identifiable:

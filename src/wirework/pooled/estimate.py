@@ -9,6 +9,7 @@ from scipy import sparse
 
 from wirework.connectome import Connectome
 from wirework.pooled.arrays import Floats, Indices
+from wirework.pooled.noise_parts import Variation
 
 LEAST_PROBABILITY = 0.01
 
@@ -25,8 +26,9 @@ class Estimate:
     """A reconstructed wiring diagram, and how far to trust it.
 
     `weights`, `sd` and `probability` are pre cells × post cells; the last two are None for methods
-    without a posterior. Colour codes give SciPy sparse arrays, and other experiments dense ones.
-    `predicted` and `misfit` have the shape of the experiment's signal, or a value per row of its puncta.
+    without a posterior, unless a bootstrap gave `sd`. Colour codes give SciPy sparse arrays, and other
+    experiments dense ones. `predicted` and `misfit` have the shape of the experiment's signal, or a value
+    per row of its puncta.
     """
 
     pre_cells: tuple[str, ...]
@@ -50,6 +52,14 @@ class Estimate:
     """False if only the sum of a pair's two directions is known. Each direction then holds half."""
     expected_r2: float | None
     """The r² with the truth that the posterior itself expects."""
+    held_out_r2: float | None = None
+    """The share of the signal's variance that other trials predict, beyond what the counts of labels do."""
+    held_out_error: float | None = None
+    """The root mean square error of those predictions."""
+    animal_variation: Variation | None = None
+    """The `share` of the noise variance that is variation between animals, from `least` to `most`."""
+    ruined_trials: tuple[str, ...] = ()
+    """Those that the weights do not explain, worst first."""
     settings: dict[str, float | bool | str | None] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)

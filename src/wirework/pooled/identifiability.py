@@ -9,6 +9,7 @@ import numpy as np
 from wirework.pooled.arrays import Floats, Indices, Mask
 from wirework.pooled.designs import Design, blocks
 from wirework.pooled.estimate import LEAST_PROBABILITY
+from wirework.pooled.hints import Hint
 from wirework.pooled.kinship import Kinship
 
 _MOST_NAMED = 200
@@ -133,13 +134,11 @@ class Identifiable:
     def notes(self) -> tuple[str, ...]:
         return tuple(self.warnings())
 
-    def of_groups(self, values: Floats) -> Floats:
-        """A value per pair of cells, as that of each group's first cell."""
-        return (
-            values
-            if self.pre.complete and self.post.complete and not self.folded
-            else values[np.ix_(self.pre.leaders, self.post.leaders)]
-        )
+    def hints_of_groups(self, hints: Sequence[Hint]) -> tuple[Hint, ...]:
+        """What is known of a group is what is known of its first cell."""
+        if self.pre.complete and self.post.complete and not self.folded:
+            return tuple(hints)
+        return tuple(hint.among(self.pre.leaders, self.post.leaders) for hint in hints)
 
     @cached_property
     def decides_all(self) -> bool:

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from wirework.pooled.arrays import Floats, Indices
+from wirework.pooled.arrays import Indices
+from wirework.pooled.hints import Hint
 
 _OTHER_SIDE = {"l": "r", "r": "l", "left": "right", "right": "left"}
 _SIDE = re.compile("left|right|l|r")
@@ -27,8 +28,8 @@ class Kinship:
     shared_pre: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     shared_post: Indices = field(default_factory=lambda: np.zeros(0, np.intp))
     relatives: tuple[tuple[Any, Any], ...] = ()
-    covariates: tuple[Floats, ...] = ()
-    """Anything else known of each pair, as pre × post arrays."""
+    hints: tuple[Hint, ...] = ()
+    """Anything else that is known of the pairs."""
 
     @classmethod
     def from_names(cls, pre_cells: Sequence[str], post_cells: Sequence[str]) -> "Kinship":

@@ -1,7 +1,7 @@
 """The estimators by name, behind one call."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -12,7 +12,9 @@ import numpy as np
 from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimators.fit import Fit
+from wirework.pooled.hints import Hint
 from wirework.pooled.identifiability import Identifiable
+from wirework.pooled.knowledge import Knowledge
 from wirework.pooled.options import check_choice, check_count
 from wirework.progress import Progress
 
@@ -27,6 +29,7 @@ class Solver:
     max_iterations: int | None
     seed: int
     dose: bool = False
+    knowledge: Knowledge = field(default_factory=Knowledge)
 
     def __post_init__(self) -> None:
         check_choice("method", self.method, get_args(Method))
@@ -35,6 +38,10 @@ class Solver:
             check_count("max iterations", self.max_iterations, least=1)
         if self.penalty is not None and self.method != "lasso":
             raise WireworkError(f"The {self.method} method has no λ. Leave it out, or use --method lasso.")
+        if self.knowledge and self.method != "bayes":
+            raise WireworkError(
+                f"The {self.method} method cannot use a reference or other knowledge. Leave out --method."
+            )
 
     def load(self, *, stimulation: bool = False) -> ModuleType:
         """Import the method, which may have to be compiled."""
@@ -50,9 +57,9 @@ class Solver:
         return 2e8 + 32.0 * labels + 250.0 * pairs + 40.0 * cells**2
 
     def fit(
-        self, labels: Identifiable, signal: Floats, progress: Progress, covariates: tuple[Floats, ...] = ()
+        self, labels: Identifiable, signal: Floats, progress: Progress, hints: tuple[Hint, ...] = ()
     ) -> Fit:
-        """`covariates` are pre × post arrays that may predict the weights; only `bayes` can use them."""
+        """`hints` are on the groups of `labels`; only `bayes` can use them."""
         design = labels.design
         if not design.n_pairs:
             nothing = np.zeros(design.shape)
@@ -65,9 +72,9 @@ class Solver:
         elif self.method != "bayes":
             fit = solve(design, signal)
         elif labels.stimulation:
-            fit = solve(design.pre, signal, dose=self.dose, seed=self.seed)
+            fit = solve(design.pre, signal, hints=hints, dose=self.dose, seed=self.seed)
         else:
-            kinship = replace(labels.kinship, covariates=covariates)
+            kinship = replace(labels.kinship, hints=hints)
             fit = solve(
                 design,
                 signal,

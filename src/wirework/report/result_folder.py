@@ -1,6 +1,7 @@
 """The folder that a reconstruction leaves."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 
 from wirework._version import __version__
@@ -19,6 +20,9 @@ OPTIONAL_FILES = (
     "recorded_cells.csv",
     "groups.csv",
     "maps.tif",
+    "priors.csv",
+    "bootstrap.csv",
+    "ruined_trials.csv",
 )
 
 
@@ -64,6 +68,11 @@ def fill_result(
         "seconds": estimate.seconds,
         "noise_sd": estimate.noise_sd,
         "expected_r2": estimate.expected_r2,
+        "held_out_r2": estimate.held_out_r2,
+        "held_out_error": estimate.held_out_error,
+        "animal_variation": estimate.animal_variation and asdict(estimate.animal_variation),
+        "ruined_trials": estimate.ruined_trials,
+        "priors": estimate.tables["priors"].to_dict("records") if "priors" in estimate.tables else [],
         "whole_numbers": estimate.whole_numbers,
         "directed": estimate.directed,
         "trials": len(experiment.trials),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from wirework.pooled.arrays import Floats
+from wirework.pooled.hints import Trust
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,10 @@ class Fit:
     """The fitted signal per trial, if that is more than the design's forward product of `weights`."""
     held_out_error: Floats | None = None
     """Per trial: its signal less what the other trials predict, in standard deviations."""
+    held_out: tuple[Floats, Floats] | None = None
+    """The same in the signal's units, and the part of its variance that is doubt in the weights."""
+    trust: dict[str, Trust] = field(default_factory=dict)
+    """In each hint, by its name."""
     exact: bool = False
     """The weights are the only plausible ones that reproduce every signal."""
     whole_numbers: bool = False

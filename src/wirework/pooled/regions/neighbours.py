@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from wirework.pooled.arrays import Floats
+from wirework.pooled.hints import Hint
 
 _FAINT = 0.02  # of a region's largest weight; less is not kept
 
@@ -23,11 +24,11 @@ class Neighbours:
         size = np.abs(weights)
         self._solved[region] = sparse.coo_array(np.where(size > _FAINT * size.max(initial=0), size, 0))
 
-    def covariates(self, region: int, shape: tuple[int, int]) -> tuple[Floats, ...]:
-        """Pre × post arrays. How far each predicts this region is left to the prior to learn."""
+    def hint(self, region: int, shape: tuple[int, int]) -> Hint:
+        """How far it predicts this region is left to the prior to learn."""
         others = {other: found for other, found in self._solved.items() if other != region and found.nnz}
         if not others:
-            return ()
+            return Hint("")
         likeness = self._unit[:, region] @ self._unit[:, list(others)]
         likeness = np.maximum(likeness - 1 / np.sqrt(len(self._unit)), 0)
         places = np.concatenate(
@@ -41,4 +42,4 @@ class Neighbours:
             total = np.bincount(places, values, shape[0] * shape[1]).reshape(shape).astype(np.float32)
             outputs, inputs = total.sum(1, keepdims=True), total.sum(0, keepdims=True)
             found += [np.log1p(total), *(np.broadcast_to(np.log(x + 0.2), shape) for x in (outputs, inputs))]
-        return tuple(found)
+        return Hint("", tuple(found))

@@ -7,12 +7,14 @@ from wirework.connectome import Connectome
 from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
 from wirework.pooled.experiment import Experiment
 from wirework.pooled.kinds import SpecialExperiment
+from wirework.pooled.misfits import Misfits
 from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.calibration import calibration_section
+from wirework.report.pooled.certainty import certainty_sections
 from wirework.report.pooled.columns import column_sections
 from wirework.report.pooled.settings import settings_section
-from wirework.report.pooled.signal import Misfits, misfit_section, signal_section
+from wirework.report.pooled.signal import misfit_section, signal_section
 from wirework.report.pooled.truth import true_weights, truth_section
 from wirework.report.pooled.verdict import verdict_on
 
@@ -45,13 +47,13 @@ def render_sums(
     if estimate.probability is not None:
         columns["probability"] = estimate.probability
         listed = estimate.probability >= LEAST_PROBABILITY
-    misfits = Misfits.of(estimate, experiment)
-    checks = [signal_section(estimate, experiment, misfits), misfit_section(estimate, experiment, misfits)]
+    misfits = Misfits.of(experiment, estimate.predicted, estimate.misfit)
+    checks = [signal_section(estimate, experiment, misfits), misfit_section(experiment, misfits)]
     if truth is not None:
         columns["truth"] = true_weights(estimate, truth)
         listed = listed | (columns["truth"] != 0)
         checks.append(truth_section(estimate, truth, listed))
-    verdict, recorded = verdict_on(estimate, experiment, misfits), recorded or experiment
+    verdict, recorded = verdict_on(estimate, experiment), recorded or experiment
     if recorded.calibration is not None:
         placement = recorded.calibration.place(recorded.recorded)
         checks.append(calibration_section(recorded, recorded.calibration, placement))
@@ -62,6 +64,7 @@ def render_sums(
             *pair_sections(listed, columns, directed=estimate.directed),
             *column_sections(estimate),
             *extra,
+            *certainty_sections(estimate),
             *checks,
             settings_section(estimate),
         ],

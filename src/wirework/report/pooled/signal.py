@@ -1,38 +1,16 @@
 """How well the weights explain the signal, and the trials that they do not explain."""
 
-from dataclasses import dataclass
-from statistics import NormalDist
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.arrays import Floats
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.misfits import FALSE_ALARM, Misfits
 from wirework.report import plots
 from wirework.report.page import Section
 
-_FALSE_ALARM = 0.01  # the chance that Gaussian noise alone lists any trial at all
 _MOST_ROWS = 200
-
-
-@dataclass(frozen=True)
-class Misfits:
-    """Which signals lie further from their prediction than noise would put any of so many."""
-
-    judged: Mask
-    flagged: Mask
-    limit_sd: float
-
-    @classmethod
-    def of(cls, estimate: Estimate, experiment: Experiment) -> "Misfits":
-        judged = np.isfinite(experiment.signal) & ~np.isnan(estimate.misfit)
-        limit_sd = -NormalDist().inv_cdf(_FALSE_ALARM / 2 / max(int(judged.sum()), 1))
-        return cls(judged, judged & (np.abs(estimate.misfit) > limit_sd), limit_sd)
-
-    @property
-    def n_trials(self) -> int:
-        return int(self.flagged.any(axis=1).sum())
 
 
 def signal_section(estimate: Estimate, experiment: Experiment, misfits: Misfits) -> Section:
@@ -71,24 +49,13 @@ def signal_section(estimate: Estimate, experiment: Experiment, misfits: Misfits)
     return Section("signal", "Predicted and measured signal", "pooled/signal.html", content)
 
 
-def misfit_section(estimate: Estimate, experiment: Experiment, misfits: Misfits) -> Section:
-    worst_first = np.argsort(-np.abs(estimate.misfit[misfits.flagged]), kind="stable")
-    rows = [
-        {
-            "trial": experiment.trials[trial],
-            "column": experiment.signal_columns[column],
-            "measured": experiment.signal[trial, column],
-            "predicted": estimate.predicted[trial, column],
-            "misfit": estimate.misfit[trial, column],
-        }
-        for trial, column in np.argwhere(misfits.flagged)[worst_first[:_MOST_ROWS]]
-    ]
+def misfit_section(experiment: Experiment, misfits: Misfits) -> Section:
     content = {
-        "rows": rows,
-        "flagged": len(worst_first),
+        "rows": misfits.table.head(_MOST_ROWS).to_dict("records"),
+        "flagged": len(misfits.table),
         "judged": int(misfits.judged.sum()),
         "limit_sd": misfits.limit_sd,
-        "false_alarm": f"{_FALSE_ALARM:.0%}",
+        "false_alarm": f"{FALSE_ALARM:.0%}",
         "column_kind": _column_kind(experiment) if len(experiment.signal_columns) > 1 else None,
     }
     return Section("misfits", "Trials that do not fit", "pooled/misfits.html", content)

@@ -7,14 +7,13 @@ import numpy as np
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.experiment import Experiment
 from wirework.report.page import Verdict
-from wirework.report.pooled.signal import Misfits
 from wirework.report.wording import counted, number, share
 
 _GOOD_R2, _ROUGH_R2 = 0.9, 0.5
 _SIZEABLE = 0.01  # of the largest weight
 
 
-def verdict_on(estimate: Estimate, experiment: Experiment, misfits: Misfits) -> Verdict:
+def verdict_on(estimate: Estimate, experiment: Experiment) -> Verdict:
     verdict = _grade(estimate, experiment)
     if not estimate.directed:
         verdict = replace(
@@ -25,10 +24,7 @@ def verdict_on(estimate: Estimate, experiment: Experiment, misfits: Misfits) -> 
             explanation=f"{verdict.explanation} These labels cannot tell which cell of a pair is "
             "presynaptic, so each direction is shown with half of the pair's weight.",
         )
-    warnings = list(estimate.warnings)
-    if misfits.n_trials:
-        warnings.append(f"The weights do not explain {counted(misfits.n_trials, 'trial')}, listed below.")
-    return replace(verdict, warnings=warnings, figures=_figures(estimate, experiment))
+    return replace(verdict, warnings=estimate.warnings, figures=_figures(estimate, experiment))
 
 
 def _grade(estimate: Estimate, experiment: Experiment) -> Verdict:
@@ -53,7 +49,7 @@ def _grade(estimate: Estimate, experiment: Experiment) -> Verdict:
         return _without_posterior(estimate, experiment)
     expectation = (
         f"The method expects r² {share(estimate.expected_r2)} with the true weights, where 1 is perfect. "
-        "That is its own estimate, and can be optimistic."
+        "That is its own estimate."
     )
     if estimate.expected_r2 >= _GOOD_R2:
         return Verdict(

@@ -18,11 +18,12 @@ from wirework.pooled.arrays import Floats, Indices
 
 # The scalars of the state. CENTRE and WIDTH are the log-normal's; LARGEST bounds it, since a weight
 # far beyond any signal could always hide behind failures and spontaneous events.
-OFFSET, NOISE, JITTER, FAILURE, DENSITY, EXCITATORY, CENTRE, WIDTH, LARGEST = range(9)
+OFFSET, NOISE, JITTER, FAILURE, DENSITY, EXCITATORY, CENTRE, WIDTH, LARGEST, TRUST = range(10)
 # The rows of the per-trial state: the signal less the responses that fired, and their summed squares.
 _LEFT, _POWER = range(2)
 _STRAY = 0.01 / 10  # the share of trials with a spontaneous event, over the span of its size
 _LEAST_NOISE = 1e-4
+_TRUST_SCALE = 0.1  # of the coefficient of a standardised feature
 
 
 @compiled("f8()")
@@ -57,9 +58,10 @@ def _proposal(weight: float, birth: float, now: Floats) -> tuple[float, float]:
     return weight * math.exp(nudge), -0.5 * ((size + nudge) ** 2 - size**2) / now[WIDTH] ** 2
 
 
-@compiled("void(f8[::1], f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], f8[:, ::1], f8[::1])")
+@compiled("void(f8[::1], f8[::1], f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], f8[:, ::1], f8[::1])")
 def _update_cells(
     weights: Floats,
+    lifts: Floats,
     responses: Floats,
     starts: Indices,
     trials: Indices,
@@ -71,9 +73,9 @@ def _update_cells(
     """Move each weight with its cell's failures summed out, then draw those failures and their rate."""
     offset, noise, jitter, failure = now[OFFSET], now[NOISE], now[JITTER], now[FAILURE]
     left, power, fired, failed = state[_LEFT], state[_POWER], 0, 0
-    birth, sharpness = math.log(now[DENSITY] / (1 - now[DENSITY]) / 2), 0.5 / noise**2
+    usual_birth, sharpness = math.log(now[DENSITY] / (1 - now[DENSITY]) / 2), 0.5 / noise**2
     for cell in range(len(weights)):
-        weight, needed = weights[cell], math.log(random.random() + 1e-300)
+        weight, birth, needed = weights[cell], usual_birth + lifts[cell], math.log(random.random() + 1e-300)
         if weight == 0:
             # Most births are hopeless even if they would explain their trials' errors in full.
             best = birth
@@ -123,14 +125,44 @@ def _fit_of_sizes(sizes: Floats, centre: float, width: float, usual: float) -> f
     return total
 
 
-@compiled("void(f8[::1], f8[::1], f8, b1)")
-def _update_prior(weights: Floats, now: Floats, usual_size: float, signed: bool) -> None:
+@compiled("f8(f8[::1], f8[::1], f8[::1], f8, f8)")
+def _fit_of_odds(weights: Floats, lifts: Floats, feature: Floats, level: float, nudge: float) -> float:
+    """Log likelihood of which cells are connected, and the prior of the `level` of their log odds."""
+    total = level - 10 * math.log1p(math.exp(level))
+    for cell in range(len(weights)):
+        log_odds = level + lifts[cell] + nudge * feature[cell]
+        total += log_odds * (weights[cell] != 0) - math.log1p(math.exp(min(log_odds, 300.0)))
+    return total
+
+
+@compiled("void(f8[::1], f8[::1], f8[:, ::1], f8[::1], f8[::1])")
+def _update_trust(weights: Floats, lifts: Floats, features: Floats, trust: Floats, now: Floats) -> None:
+    """Move the coefficient of one feature, which is Cauchy beforehand, and then the density."""
+    which, level = random.randrange(len(features)), math.log(now[DENSITY] / (1 - now[DENSITY]))
+    feature, nudge = features[which], 0.6 * _stride()
+    before, after = (
+        _fit_of_odds(weights, lifts, feature, level, 0.0),
+        _fit_of_odds(weights, lifts, feature, level, nudge),
+    )
+    odds = (_TRUST_SCALE**2 + trust[which] ** 2) / (_TRUST_SCALE**2 + (trust[which] + nudge) ** 2)
+    if _accepted(after - before + math.log(odds)):
+        trust[which], before = trust[which] + nudge, after
+        for cell in range(len(lifts)):
+            lifts[cell] += nudge * feature[cell]
+    level += _stride()
+    if _accepted(_fit_of_odds(weights, lifts, feature, level, 0.0) - before):
+        now[DENSITY] = 1 / (1 + math.exp(-level))
+
+
+@compiled("void(f8[::1], f8[::1], f8, b1, b1)")
+def _update_prior(weights: Floats, now: Floats, usual_size: float, signed: bool, even: bool) -> None:
     sizes, edges, negative = np.empty(len(weights)), 0, 0
     for weight in weights:
         if weight != 0:
             sizes[edges] = math.log(abs(weight))
             edges, negative = edges + 1, negative + (weight < 0)
-    now[DENSITY] = random.betavariate(1.0 + edges, 9.0 + len(weights) - edges)
+    if even:
+        now[DENSITY] = random.betavariate(1.0 + edges, 9.0 + len(weights) - edges)
     now[EXCITATORY] = random.betavariate(1.0 + edges - negative, 1.0 + negative) if signed else 1.0
     centre, width = now[CENTRE] + _stride(), now[WIDTH] * math.exp(0.4 * _stride())
     before = _fit_of_sizes(sizes[:edges], now[CENTRE], now[WIDTH], usual_size)
@@ -164,15 +196,17 @@ def _update_clipped(clipped: Indices, shortfalls: Floats, state: Floats, now: Fl
 
 
 @compiled(
-    "UniTuple(f8[:, ::1], 2)(f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], intp[::1], f8, f8, b1, i8, i8)"
+    "UniTuple(f8[:, ::1], 2)"
+    "(f8[::1], intp[::1], intp[::1], f8[::1], f8[::1], intp[::1], f8[:, ::1], f8, f8, b1, i8, i8)"
 )
 def run_chain(
     signal: Floats, starts: Indices, trials: Indices, doses: Floats, chances: Floats, clipped: Indices,
-    usual_size: float, largest: float, signed: bool, sweeps: int, seed: int,
+    features: Floats, usual_size: float, largest: float, signed: bool, sweeps: int, seed: int,
 ) -> tuple[Floats, Floats]:  # fmt: skip
     """Cell i is stimulated in `trials[starts[i]:starts[i + 1]]`. The first third of the sweeps is dropped.
 
-    Over the others, returns each cell's mean weight, square and presence, and each sweep's scalars.
+    Over the others, returns each cell's mean weight, square and presence, and each sweep's scalars,
+    followed by its coefficients of `features`, which lift the cells' log odds.
     """
     random.seed(seed)
     n_cells, dropped = len(starts) - 1, sweeps // 3
@@ -180,17 +214,21 @@ def run_chain(
     for k in range(len(signal)):
         state[_LEFT, k] = signal[k]
     now = np.array([0.0, 1.0, 0.1, 0.1, 0.05, 0.5 if signed else 1.0, usual_size, 0.6, largest])
-    shortfalls = np.zeros(len(clipped))
-    moments, scalars = np.zeros((3, n_cells)), np.zeros((sweeps - dropped, len(now)))
+    shortfalls, lifts, trust = np.zeros(len(clipped)), np.zeros(n_cells), np.zeros(len(features))
+    moments, scalars = np.zeros((3, n_cells)), np.zeros((sweeps - dropped, len(now) + len(trust)))
     for sweep in range(sweeps):
-        _update_cells(weights, responses, starts, trials, doses, chances, state, now)
+        _update_cells(weights, lifts, responses, starts, trials, doses, chances, state, now)
         _update_clipped(clipped, shortfalls, state, now)
-        _update_prior(weights, now, usual_size, signed)
+        _update_prior(weights, now, usual_size, signed, len(features) == 0)
+        if len(features):
+            _update_trust(weights, lifts, features, trust, now)
         # Noise is let down slowly, or the first explanation that fits would never be left.
         _update_noise(state, now, max(0.7 * (1 - sweep / (0.7 * dropped)) ** 3, _LEAST_NOISE))
         if sweep >= dropped:
             for scalar in range(len(now)):
                 scalars[sweep - dropped, scalar] = now[scalar]
+            for feature in range(len(trust)):
+                scalars[sweep - dropped, len(now) + feature] = trust[feature]
             for cell in range(n_cells):
                 moments[0, cell] += weights[cell] / len(scalars)
                 moments[1, cell] += weights[cell] ** 2 / len(scalars)

@@ -18,6 +18,7 @@ from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.estimators.bayes.start import first_guess, first_prior
 from wirework.pooled.estimators.bayes.sums import Split
+from wirework.pooled.estimators.bayes.trust import trust_in
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.kinship import Kinship
 from wirework.progress import Progress, silent
@@ -97,7 +98,8 @@ def _solve(
         if (outcome.converged and not (frozen and len(attempts) == 1)) or max_iterations:
             break
     outcome, channel = min(attempts, key=lambda attempt: _shortcomings(attempt[0]))
-    return _fit(problem, outcome, channel.name, unit)
+    fit = _fit(problem, outcome, channel.name, unit)
+    return replace(fit, trust=trust_in(kinship.hints, outcome.iterate, channel.structure))
 
 
 def _shortcomings(outcome: solver.Outcome[LinearMessages]) -> tuple[bool, bool, float]:
@@ -150,7 +152,7 @@ def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name:
     noise = messages.noise
     reproduced = outcome.exact and outcome.whole_numbers and noise.sound.min() > 0.5
     residual = 0.0 if reproduced else finish.residual_of(problem, mean, noise.sound)
-    misfit = messages.error / np.sqrt(messages.uncertainty + noise.variance)
+    error = np.where(noise.sound > 0.5, 0, messages.error) if outcome.exact else messages.error
     if outcome.exact:
         hidden = 1.0
     else:
@@ -166,7 +168,8 @@ def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name:
         probability=np.minimum(probability, 1),
         noise_variance=(1 - hidden) * unit**2 * noise.variance,
         predicted=unit * (problem.signal - residual),
-        held_out_error=np.where(noise.sound > 0.5, 0, misfit) if outcome.exact else misfit,
+        held_out_error=error / np.sqrt(messages.uncertainty + noise.variance),
+        held_out=(unit * error, unit**2 * (messages.uncertainty + hidden * noise.variance)),
         exact=outcome.exact,
         whole_numbers=outcome.whole_numbers,
         settings={"solver": solver_name},

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wirework.pooled.arrays import Floats, Mask
+from wirework.pooled.estimators.bayes.hint_features import hint_features
 from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.kinship import Kinship
 
@@ -36,7 +37,8 @@ def graph_features(edge: Floats, strength: Floats, kinship: Kinship, symmetric: 
     for axis in (0, 1):
         yield np.log1p(np.maximum(edge.sum(axis, keepdims=True) - edge, 0))
     if min(edge.shape) > 2:
-        root = np.sqrt(strength * edge)
+        # Only likely edges vote. One trial's error spreads over a block, which would vote for itself.
+        root = np.sqrt(strength * np.maximum(2 * edge - 1, 0))
         yield _votes_of_like_cells(root)
         yield _votes_of_like_cells(root.T).T
     if symmetric:
@@ -46,7 +48,8 @@ def graph_features(edge: Floats, strength: Floats, kinship: Kinship, symmetric: 
         yield from _cells_on_both_sides(edge, heft, kinship)
     for pre, post in kinship.relatives:
         yield from _relatives(heft, pre, post, symmetric)
-    yield from kinship.covariates
+    for hint in kinship.hints:
+        yield from hint_features(hint, heft, symmetric)
 
 
 def _votes_of_like_cells(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 from wirework.pooled.estimators.bayes.row_loops import squares_times, times_squares
 from wirework.pooled.estimators.bayes.sums import Split
 
-_SLACK = 3.0  # a sum has few large terms, so its Gaussian message is trusted less
+_SLACK = 1.5  # a sum has few large terms, so its Gaussian message is trusted less
 _RACING = 0.7  # a sweep that cuts the held-out error to this share has trials to spare, and can hurry
 _UNEVEN = 0.02  # relative variance past which a sum of squared coefficients is no longer its mean
 
@@ -26,6 +26,8 @@ class _State(LinearMessages):
     anchor: Floats
     """The means at which the scores were taken, damped as they are."""
     total_variance: float
+    weight_total: float
+    """The sum of all weights as the signals measure it. Slack sums leave the beliefs short of that."""
     error_before: float
     """The held-out error of the sweep before."""
 
@@ -51,7 +53,9 @@ class MessagePassing(Channel[_State]):
     def begin(self, belief: Belief, noise: Noise) -> _State:
         none = Evidence(belief.mean, np.ones_like(belief.mean))
         trials, nuisance, sums = map(np.zeros, (*self._problem.nuisance.shape, self._split.n_sums))
-        at_rest = _State(none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0, 0.0)
+        at_rest = _State(
+            none, none, noise, trials, trials, nuisance, trials, sums, belief.mean, 0.0, 0.0, 0.0
+        )
         return self._sweep(at_rest, belief, 1.0, 0.0)
 
     def sweep(self, current: Iterate[_State], step: float) -> _State:
@@ -59,6 +63,9 @@ class MessagePassing(Channel[_State]):
         if last.held_out_error < _RACING * last.error_before and cooling <= _RACING:
             step, cooling = 1.5 * step, cooling**2
         return self._sweep(last, current.belief, step, cooling)
+
+    def total(self, current: Iterate[_State]) -> float:
+        return current.messages.weight_total
 
     def _sweep(self, last: _State, belief: Belief, step: float, cooling: float) -> _State:
         split, problem, noise = self._split, self._problem, last.noise
@@ -100,6 +107,7 @@ class MessagePassing(Channel[_State]):
             sums_score=sums_score,
             anchor=anchor,
             total_variance=total,
+            weight_total=split.total(mean, sums + shift[: split.n_sums]),
             error_before=last.held_out_error,
         )
 

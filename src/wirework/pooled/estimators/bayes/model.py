@@ -64,6 +64,10 @@ class Model(ABC, Generic[M]):
     def sweep(self, current: Iterate[M], step: float) -> M:
         """From beliefs, through the trials, to fresh evidence, of which the share `step` is accepted."""
 
+    def total(self, current: Iterate[M]) -> float:
+        """The best estimate of the sum of all weights."""
+        return float(current.belief.mean.sum())
+
     def answer(self, current: Iterate[M], predictor: Belief) -> Answer | None:
         """The exact answer, once there is one. `predictor` is the belief that the last sweep began with."""
         return None

@@ -9,7 +9,7 @@ import numpy as np
 from wirework.pooled.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
-from wirework.pooled.estimators.bayes.problem import Belief, Evidence
+from wirework.pooled.estimators.bayes.problem import Evidence
 from wirework.pooled.estimators.bayes.regression import Coefficients, Quadratic, weighted_gram
 from wirework.pooled.estimators.bayes.slab import Slab
 
@@ -22,7 +22,7 @@ _COUPLING, _COUPLING_SD = 0.48, 0.05
 _LEVEL_STEP = 2.0
 _LEAST_VALUE = 4.0  # standard deviations below zero
 _LOG_ODDS_RANGE = (-12.0, 30.0)
-_LEAST_PAIRS_FOR_FEATURES, _LEAST_EDGES_FOR_FEATURES = 100, 25
+_LEAST_PAIRS_FOR_FEATURES, _LEAST_EDGES_FOR_FEATURES = 100, 10
 
 
 class Structure(Protocol):
@@ -61,15 +61,15 @@ class Prior:
         return posterior(evidence, self.slab, self.log_odds, self.tilt)
 
     def learned(
-        self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float, last: Belief
+        self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float, total: float
     ) -> "Prior":
-        """One step up the marginal likelihood, shortened by `pace`. `last` is the latest full belief."""
+        """One step up the marginal likelihood, shortened by `pace`. `total` is the sum of all weights."""
         unknown, belief = structure.unknown, self.posterior(lesson)
         table, share = self.features(evidence, belief, structure), belief.probability + np.float32(1e-20)
         share /= share.sum()
         index, slope = index_of(self.log_odds)
         above = (self.log_odds - share @ self.log_odds) * unknown
-        fit, sharpness = self._likelihood(belief, last, table, index * unknown, slope * unknown, above)
+        fit, sharpness = self._likelihood(belief, total, table, index * unknown, slope * unknown, above)
 
         nothing, basis = np.zeros(2), np.eye(len(table) + 2)
         pull, firmness = self.slab.pull_to_first()
@@ -95,7 +95,7 @@ class Prior:
         )
 
     def _likelihood(
-        self, belief: Posterior, last: Belief, table: Floats, index: Floats, slope: Floats, above: Floats
+        self, belief: Posterior, total: float, table: Floats, index: Floats, slope: Floats, above: Floats
     ) -> tuple[Quadratic, float]:
         """About this prior, and the share that the evidence holds of what the weights would say of sizes.
 
@@ -120,7 +120,7 @@ class Prior:
             # The sum of all weights is measured sharply, which the lesson does not show.
             by_tilt, by_odds = _effects_on_weight(belief, mean_size)
             by_index = slope * (by_odds + self.coupling * by_tilt)
-            wanted = float(last.mean.sum() - belief.mean.sum() + by_index @ index)
+            wanted = total - float(belief.mean.sum() - by_index @ index)
             effects = np.r_[table @ by_index, by_tilt.sum(), by_tilt @ above]
             fit = fit.given(effects, wanted, belief.squared_error + 1e-6 * float(by_tilt.sum()) ** 2 + 1e-9)
         return fit, min(float(among_tilts[0, 0]) / known, 1.0)

@@ -4,14 +4,17 @@ Each candidate is stimulated only a few times and may fail to fire, so its evide
 Gaussian that the sweeps pass on. With one column of weights, sampling is affordable.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from wirework.pooled.arrays import Floats, Indices
-from wirework.pooled.estimators.bayes.chain import FAILURE, JITTER, NOISE, OFFSET, run_chain
+from wirework.pooled.estimators.bayes.chain import FAILURE, JITTER, NOISE, OFFSET, TRUST, run_chain
+from wirework.pooled.estimators.bayes.hint_features import of_one_column
 from wirework.pooled.estimators.fit import Fit
+from wirework.pooled.hints import Hint, Trust
 from wirework.progress import Progress, silent
 from wirework.threads import in_parts
 
@@ -30,6 +33,7 @@ def solve(
     stimulated: Floats,
     signal: Floats,
     *,
+    hints: Sequence[Hint] = (),
     signed: bool = False,
     dose: bool = False,
     max_iterations: int | None = None,
@@ -52,16 +56,17 @@ def solve(
     sweeps = max(max_iterations or int(np.clip(_LINK_UPDATES / len(trials), *_SWEEPS)), 3)
     largest = 1.5 * np.ptp(standard) / min(doses.min(), 1)
     seeds = np.random.SeedSequence(seed).generate_state(_CHAINS)
-    chain = partial(
-        run_chain, standard, starts, trials, doses, chances, _clipped(signal), usual_size, largest, signed
-    )
+    known = {hint.name: of_one_column(hint, stimulated.shape[1]) for hint in hints}
+    features = np.concatenate([np.zeros((0, stimulated.shape[1])), *known.values()])
+    links = starts, trials, doses, chances
+    chain = partial(run_chain, standard, *links, _clipped(signal), features, usual_size, largest, signed)
 
     for length in [sweeps] if max_iterations else [sweeps * 3**longer for longer in range(_ROUNDS)]:
         progress("Sampling", 0, None)
         moments, scalars = _run_chains(partial(chain, length), seeds.tolist())
         mean, square, probability = moments.mean(0)
         if (exact := _exact(stimulated, signal, probability, signed, length)) is not None:
-            return exact
+            return replace(exact, trust=_trust(known, scalars, probability))
         variance = np.maximum(square - mean**2, 0)
         if converged := bool(moments[:, 0].var(0).sum() <= _AGREEMENT * variance.sum() and length >= 100):
             break
@@ -81,6 +86,7 @@ def solve(
         noise_variance=np.full(len(signal), (unit * noise) ** 2),
         predicted=middle + unit * predicted,
         held_out_error=(standard - predicted) / np.sqrt(scatter),
+        trust=_trust(known, scalars, probability),
         settings={
             "solver": "sampling",
             "offset": float(middle + unit * offset),
@@ -88,6 +94,18 @@ def solve(
         },
         warnings=() if converged else (_NOT_CONVERGED,),
     )
+
+
+def _trust(known: dict[str, Floats], scalars: Floats, probability: Floats) -> dict[str, Trust]:
+    """A hint's features are alike, so they are judged together, by the lift that they give the inputs."""
+    found, start = {}, TRUST
+    for name, features in known.items():
+        lifts = scalars[..., start : start + len(features)] @ (
+            features @ probability / (probability.sum() + 1e-9)
+        )
+        found[name] = Trust(float(lifts.mean()), float(lifts.mean() ** 2 / (lifts.var() + 1e-12)), 1)
+        start += len(features)
+    return found
 
 
 def _clipped(signal: Floats) -> Indices:

@@ -87,7 +87,7 @@ def _advance(model: Model[M], current: Iterate[M], step: float, pace: float) -> 
             messages, prior = model.sweep(current, step), current.prior
             if pace:
                 prior = prior.learned(
-                    messages.evidence, messages.lesson, model.structure, pace, current.belief
+                    messages.evidence, messages.lesson, model.structure, pace, model.total(current)
                 )
             following = Iterate.of(messages, prior)
             finite = np.isfinite(following.belief.squared_error + following.held_out_error)

@@ -62,6 +62,12 @@ class Split:
         exact = values.astype(np.float64)
         return np.concatenate([exact @ self.post_rates**power, self.pre_rates**power @ exact])
 
+    def total(self, values: Floats, sums: Floats) -> float:
+        """The sum of `values`, moved evenly by as much as `sums` exceed their own."""
+        rates = np.r_[self.pre_rates, self.post_rates][: self.n_sums]
+        excess = rates @ (sums - self.sums(values)) / 2
+        return float(values.sum() + excess / (self.pre_rates.mean() * self.post_rates.mean()))
+
     def spread(self, values: Floats, power: int = 1) -> Floats:
         """The adjoint of `sums`."""
         if not self.n_sums:
