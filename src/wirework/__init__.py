@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from wirework.formats import read_connectome, write_connectome
     from wirework.pooled.classes.simulation import simulate_classes
     from wirework.pooled.colours import ColourExperiment, simulate_colours
+    from wirework.pooled.comparison import Comparison, compare
     from wirework.pooled.estimate import Estimate
     from wirework.pooled.experiment import Experiment
     from wirework.pooled.experiment_files import read_experiment, write_experiment
@@ -34,11 +35,13 @@ if TYPE_CHECKING:
     from wirework.pooled.stimulation.simulation import simulate_stimulation
     from wirework.pooled.sweeps.grid import sweep
     from wirework.pooled.tracer import TracerExperiment, simulate_tracer
+    from wirework.report.comparison import write_comparison
     from wirework.report.planning import write_plan
     from wirework.report.result_folder import write_result
 
 _HOMES = {
     "ColourExperiment": "pooled.colours",
+    "Comparison": "pooled.comparison",
     "Connectome": "connectome",
     "Estimate": "pooled.estimate",
     "Experiment": "pooled.experiment",
@@ -47,6 +50,7 @@ _HOMES = {
     "ProjectionExperiment": "pooled.projection",
     "Score": "connectome.scores",
     "TracerExperiment": "pooled.tracer",
+    "compare": "pooled.comparison",
     "demo": "demonstration",
     "draw_arbors": "pooled.projection",
     "guess_connectome": "pooled.planning.guess",
@@ -66,6 +70,7 @@ _HOMES = {
     "simulate_stimulation": "pooled.stimulation.simulation",
     "stimulation_patterns": "pooled.stimulation.patterns",
     "sweep": "pooled.sweeps.grid",
+    "write_comparison": "report.comparison",
     "write_connectome": "formats",
     "write_experiment": "pooled.experiment_files",
     "write_plan": "report.planning",
@@ -74,6 +79,7 @@ _HOMES = {
 
 __all__ = [
     "ColourExperiment",
+    "Comparison",
     "Connectome",
     "Estimate",
     "Experiment",
@@ -85,6 +91,7 @@ __all__ = [
     "WireworkError",
     "WireworkWarning",
     "__version__",
+    "compare",
     "demo",
     "draw_arbors",
     "guess_connectome",
@@ -104,6 +111,7 @@ __all__ = [
     "simulate_tracer",
     "stimulation_patterns",
     "sweep",
+    "write_comparison",
     "write_connectome",
     "write_experiment",
     "write_plan",

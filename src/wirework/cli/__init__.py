@@ -10,6 +10,7 @@ import typer
 from wirework._version import __version__
 from wirework.cli import (
     colours,
+    comparison,
     connectomes,
     groups,
     optics,
@@ -32,6 +33,7 @@ app = typer.Typer(
 )
 app.add_typer(pooled.commands)
 app.add_typer(planning.commands)
+app.add_typer(comparison.commands)
 app.add_typer(optics.commands, name="optics")
 app.add_typer(trace.commands, name="trace")
 app.add_typer(connectomes.commands)

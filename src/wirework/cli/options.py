@@ -24,3 +24,10 @@ Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Work on the Dask cluster there, and not on this machine's cores."),
 ]
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+Signed = Annotated[bool, typer.Option("--signed", help="Allow negative weights.")]
+Dose = Annotated[
+    bool, typer.Option("--dose", help="A label between 0 and 1 is a strength, not a probability.")
+]
+Binary = Annotated[bool, typer.Option("--binary", help="The signal says which cells a tracer virus reached.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]

@@ -9,6 +9,7 @@ import typer
 from wirework.cli import knowledge, options
 from wirework.cli.connectomes import EdgeKind, Sheet
 from wirework.cli.console import Force, shown_progress
+from wirework.cli.options import Folder
 
 if TYPE_CHECKING:
     from wirework.pooled.estimate import Estimate
@@ -38,9 +39,6 @@ class Method(StrEnum):
 class Design(StrEnum):
     stimulation = "stimulation"
     projection = "projection"
-
-
-Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 
 
 @commands.command()
@@ -115,16 +113,12 @@ def reconstruct(
     method: Annotated[
         Method, typer.Option(help="bayes needs no tuning; the others are the papers'.")
     ] = Method.bayes,
-    signed: Annotated[bool, typer.Option("--signed", help="Allow negative weights.")] = False,
-    dose: Annotated[
-        bool, typer.Option("--dose", help="A label between 0 and 1 is a strength, not a probability.")
-    ] = False,
+    signed: options.Signed = False,
+    dose: options.Dose = False,
     design: Annotated[
         Design | None, typer.Option(help="What tables with no post table are. Stimulation if left out.")
     ] = None,
-    binary: Annotated[
-        bool, typer.Option("--binary", help="The signal says which cells a tracer virus reached.")
-    ] = False,
+    binary: options.Binary = False,
     penalty: Annotated[
         float | None,
         typer.Option(
@@ -150,7 +144,7 @@ def reconstruct(
         int | None, typer.Option(metavar="N", help="Predict each of this many parts from the other trials.")
     ] = None,
     scheduler: options.Scheduler = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
+    no_report: options.NoReport = False,
     force: Force = False,
 ) -> None:
     """Recover every connection from an experiment's tables."""

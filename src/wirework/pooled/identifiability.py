@@ -1,6 +1,7 @@
 """What a set of labels can and cannot decide, whatever is measured."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -121,9 +122,26 @@ class Identifiable:
         else:
             self.post = Side.of(post, post_cells, drop_constant=False)
             self.design = Design(self.pre.of_groups(pre), self.post.of_groups(post))
+        self._count_labels()
+
+    def _count_labels(self) -> None:
         self.times_labelled = _times_labelled(self.design)
         self._unseen: Mask = (
             np.eye(*self.design.shape, dtype=bool) if self.folded else self.times_labelled == 0
+        )
+
+    def of_trials(self, rows: slice) -> "Identifiable":
+        """Some of the trials, on the groups that all of them tell apart."""
+        part = copy(self)
+        part.design = Design(self.design.pre[rows], self.design.post[rows])
+        part._count_labels()
+        return part
+
+    def merges_as(self, other: "Identifiable") -> bool:
+        """Whether `other`, on the same cells, tells apart all that this does, of those that it labels."""
+        return all(
+            np.array_equal(own.sizes[theirs.group >= 0], theirs.sizes[theirs.group >= 0])
+            for own, theirs in ((self.pre, other.pre), (self.post, other.post))
         )
 
     @cached_property

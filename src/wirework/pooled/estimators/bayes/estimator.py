@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from wirework.pooled.estimators.bayes.expectation_propagation import Expectation
 from wirework.pooled.estimators.bayes.features import Graph
 from wirework.pooled.estimators.bayes.message_passing import MessagePassing
 from wirework.pooled.estimators.bayes.model import Iterate
-from wirework.pooled.estimators.bayes.problem import Problem
+from wirework.pooled.estimators.bayes.problem import Problem, safe_unit
 from wirework.pooled.estimators.bayes.start import first_guess, first_prior
 from wirework.pooled.estimators.bayes.sums import Split
 from wirework.pooled.estimators.bayes.trust import trust_in
@@ -50,16 +50,12 @@ def solve(
     """`times_labelled` counts the trials that label each pair. With `folded`, pre and post cells are
     the same and one's labels fix the other's; the sum of both directions is then in the upper triangle.
     """
-    unknown, nuisance = times_labelled > 0, cast("Floats", np.zeros((design.n_trials, 0)))
-    if folded:
-        unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
-        times_labelled = np.maximum(times_labelled, times_labelled.T)
-    if not (signal.any() and unknown.any()):
+    if not signal.any():
         return _nothing(design, signal)
-    unit, least_labelled = _unit(signal), int(times_labelled[unknown].min())
-    problem = Problem(
-        design, signal / unit, unknown, nuisance, least_labelled, signed, folded, unit == 1, dose
-    )
+    unit = safe_unit(signal)
+    problem = Problem.of(design, signal, times_labelled, unit, signed=signed, folded=folded, dose=dose)
+    if not problem.unknown.any():
+        return _nothing(design, signal)
     kinship = kinship or Kinship()
     if (lit := _lit_pairs(problem)) is not None:
         fit = _solve(
@@ -88,7 +84,7 @@ def _solve(
     start = first_guess(problem, split)
 
     attempts = []
-    for channel in _channels(problem, Graph(problem, kinship), split):
+    for channel in channels_for(problem, Graph(problem, kinship), split):
         messages = channel.begin(start.belief, start.noise)
         first = Iterate.of(messages, first_prior(problem, start, messages.lesson))
         outcome = solver.run(channel, first, max_iterations, progress)
@@ -98,7 +94,7 @@ def _solve(
         if (outcome.converged and not (frozen and len(attempts) == 1)) or max_iterations:
             break
     outcome, channel = min(attempts, key=lambda attempt: _shortcomings(attempt[0]))
-    fit = _fit(problem, outcome, channel.name, unit)
+    fit = fit_of(problem, outcome, channel.name, unit)
     return replace(fit, trust=trust_in(kinship.hints, outcome.iterate, channel.structure))
 
 
@@ -106,7 +102,7 @@ def _shortcomings(outcome: solver.Outcome[LinearMessages]) -> tuple[bool, bool, 
     return not outcome.exact, not outcome.converged, outcome.iterate.held_out_error
 
 
-def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[Any]]:
+def channels_for(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[Any]]:
     """The ways to solve the problem, in the order to try them."""
     flops = flops_per_sweep(problem)
     if pairs_per_trial(problem.design) < _FEW_PAIRS and not problem.folded and flops > _CHEAP_FLOPS:
@@ -121,28 +117,12 @@ def _channels(problem: Problem, graph: Graph, split: Split) -> Iterator[Channel[
         yield ExpectationPropagation(problem, graph)
 
 
-def _unit(signal: Floats) -> float:
-    """What to divide the signal by, for its squares and their inverses to be safe in single precision."""
-    size = float(np.quantile(np.abs(signal[signal != 0]), 0.9))
-    return 1.0 if 0.5 < size < 1e7 else size / 100
-
-
-def _linear_terms(design: Design) -> Floats:
-    """What a folded signal holds besides the pairs: each cell's own output, and the share labelled."""
-    share = design.pre.mean(1, dtype=np.float64)
-    terms = np.column_stack(
-        [design.pre - design.pre.mean(0), np.ones_like(share), (share - share.mean()) ** 2]
-    )
-    varying: Mask = np.abs(terms).max(0) > 1e-9
-    return terms[:, varying]
-
-
 def _nothing(design: Design, signal: Floats) -> Fit:
     zeros = np.zeros(design.shape)
     return Fit(zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal)
 
 
-def _fit(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float) -> Fit:
+def fit_of(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float) -> Fit:
     belief, messages = outcome.iterate.belief, outcome.iterate.messages
     mean, variance, probability = (
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)

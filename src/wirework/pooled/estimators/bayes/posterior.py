@@ -30,8 +30,10 @@ class Posterior(Belief):
 
     def log_evidence(self) -> float:
         """The log probability of the evidence under the prior, up to a constant of the evidence."""
-        each = self._evidence[0] + np.log(self._evidence[1]) - np.log1p(np.exp(self._log_odds))
-        return float(each.sum(dtype=np.float64))
+        return float(self.log_evidences().sum(dtype=np.float64))
+
+    def log_evidences(self) -> Floats:
+        return self._evidence[0] + np.log(self._evidence[1]) - np.log1p(np.exp(self._log_odds))
 
 
 def posterior(evidence: Evidence, slab: Slab, log_odds: Floats, tilt: Floats | None = None) -> Posterior:

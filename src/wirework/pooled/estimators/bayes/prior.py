@@ -55,10 +55,14 @@ class Prior:
     """Of the last step: a constant, the standardised features, then the changes of tilt and coupling."""
 
     def posterior(self, evidence: Evidence) -> Posterior:
-        if self.slab.centres.min() > 0:  # or the slab's Gaussian tails would follow evidence below zero
-            floor = np.float32(-_LEAST_VALUE) / np.sqrt(evidence.precision + np.float32(1e-30))
-            evidence = Evidence(np.maximum(evidence.value, floor), evidence.precision)
-        return posterior(evidence, self.slab, self.log_odds, self.tilt)
+        return posterior(self.bounded(evidence), self.slab, self.log_odds, self.tilt)
+
+    def bounded(self, evidence: Evidence) -> Evidence:
+        """For positive weights, or the slab's Gaussian tails would follow evidence below zero."""
+        if self.slab.centres.min() < 0:
+            return evidence
+        floor = np.float32(-_LEAST_VALUE) / np.sqrt(evidence.precision + np.float32(1e-30))
+        return Evidence(np.maximum(evidence.value, floor), evidence.precision)
 
     def learned(
         self, evidence: Evidence, lesson: Evidence, structure: Structure, pace: float, total: float

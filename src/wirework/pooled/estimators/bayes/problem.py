@@ -29,6 +29,26 @@ class Problem:
     dose: bool = False
     """Whether a label between 0 and 1 is a known strength, and not a probability."""
 
+    @classmethod
+    def of(
+        cls,
+        design: Design,
+        signal: Floats,
+        times_labelled: Floats,
+        unit: float,
+        *,
+        signed: bool,
+        folded: bool,
+        dose: bool,
+    ) -> "Problem":
+        unknown = times_labelled > 0
+        nuisance: Floats = np.zeros((design.n_trials, 0))
+        if folded:
+            unknown, nuisance = np.triu(unknown | unknown.T, 1), _linear_terms(design)
+            times_labelled = np.maximum(times_labelled, times_labelled.T)
+        least = int(times_labelled[unknown].min(initial=design.n_trials))
+        return cls(design, signal / unit, unknown, nuisance, least, signed, folded, unit == 1, dose)
+
     def label_doubt(self) -> Floats | None:
         """Per trial, the variance that unsure labels would add if all weights were 1."""
         pre, post = self.design.pre, self.design.post
@@ -74,3 +94,19 @@ class Belief:
     def squared_error(self) -> float:
         """The summed squared error that the posterior expects of its mean."""
         return float(self.variance.sum(dtype=np.float64))
+
+
+def safe_unit(signal: Floats) -> float:
+    """What to divide the signal by, for its squares and their inverses to be safe in single precision."""
+    size = float(np.quantile(np.abs(signal[signal != 0]), 0.9))
+    return 1.0 if 0.5 < size < 1e7 else size / 100
+
+
+def _linear_terms(design: Design) -> Floats:
+    """What a folded signal holds besides the pairs: each cell's own output, and the share labelled."""
+    share = design.pre.mean(1, dtype=np.float64)
+    terms = np.column_stack(
+        [design.pre - design.pre.mean(0), np.ones_like(share), (share - share.mean()) ** 2]
+    )
+    varying: Mask = np.abs(terms).max(0) > 1e-9
+    return terms[:, varying]

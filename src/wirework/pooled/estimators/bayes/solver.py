@@ -34,6 +34,10 @@ class Outcome(Generic[M]):
     exact: bool = False
     whole_numbers: bool = False
 
+    @property
+    def ending(self) -> tuple[int, bool, bool, bool]:
+        return self.sweeps, self.converged, self.exact, self.whole_numbers
+
 
 def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: Progress) -> Outcome[M]:
     """The fixed point, or failing that the iterate that best predicts held-out trials."""
