@@ -61,42 +61,39 @@ def write_dump(path: Path, points: int) -> int:
     return sections
 
 
-def time_edits(project: Project, sections: int) -> dict[str, list[float]]:
+def time_edits(project: Project, section: int, cell: int) -> dict[str, float]:
     """Milliseconds, each with its commit to disk, and with the checks for a repeated or stale edit."""
-    rng, keys, times = random.Random(1), count(), defaultdict(list)
+    seen, point, times = project.revision, section * CELLS + cell + 1, {}
 
     @contextmanager
     def timed(name):
         started = time.perf_counter()
         yield
-        times[name].append(1000 * (time.perf_counter() - started))
+        times[name] = 1000 * (time.perf_counter() - started)
 
     @contextmanager
     def edit(name):
-        with timed(name), project.edit("ann", based_on=seen, key=str(next(keys))) as opened:
+        with timed(name), project.edit("ann", based_on=seen, key=f"{seen} {name}") as opened:
             yield opened
 
-    for _ in range(ROUNDS):
-        seen, section = project.revision, rng.randrange(sections // 4, 3 * sections // 4)
-        point = section * CELLS + rng.randrange(CELLS - 2) + 1
-        with edit(TYPICAL) as opened:
-            tip = opened.add_point(section + 2, 50, 50, after=point)
-        with edit("move a point") as opened:
-            opened.update_point(tip, x=60)
-        with edit("mark a polyad") as opened:
-            opened.add_mark(section + 1, 70, 70, "chemical", point, [point + 1, point + 2])
-        with edit("cut a cell near its middle") as opened:
-            opened.cut(point, point + CELLS)
-        with edit("merge the halves") as opened:
-            opened.link(point, point + CELLS)
-        with edit("delete a point") as opened:
-            opened.delete_point(tip)
-        with timed("undo"):
-            project.undo("ann")
-        with timed("read the last 7 changes"):
-            project.changes(seen)
-        with timed("read a section"):
-            project.points(section + 1)
+    with edit(TYPICAL) as opened:
+        tip = opened.add_point(section + 2, 50, 50, after=point)
+    with edit("move a point") as opened:
+        opened.update_point(tip, x=60)
+    with edit("mark a polyad") as opened:
+        opened.add_mark(section + 1, 70, 70, "chemical", point, [point + 1, point + 2])
+    with edit("cut a cell near its middle") as opened:
+        opened.cut(point, point + CELLS)
+    with edit("merge the halves") as opened:
+        opened.link(point, point + CELLS)
+    with edit("delete a point") as opened:
+        opened.delete_point(tip)
+    with timed("undo"):
+        project.undo("ann")
+    with timed("read the last 7 changes"):
+        project.changes(seen)
+    with timed("read a section"):
+        project.points(section + 1)
     return times
 
 
@@ -121,31 +118,37 @@ def time_crowd(project: Project) -> list[float]:
 
 
 def measure(targets: Targets, system: str, new_place, folder: Path) -> None:
-    medians, seconds = {}, {}
-    for size in SIZES:
-        dump, place, name = folder / f"{size}.sql", new_place(), f"{system}, {size:,} points"
-        sections = write_dump(dump, size)
+    small, large = SIZES
+    places, sections, seconds = {size: new_place() for size in SIZES}, {}, {}
+    for size, place in places.items():
+        sections[size] = write_dump(dump := folder / f"{size}.sql", size)
         for verb, *arguments in (
             ("import", dump, place, "--pixel-size-nm", 4, "--thickness-nm", 80),
             ("export", place, "-o", folder / f"export-{system}-{size}"),
             ("backup", place, "-o", folder / f"backup-{system}-{size}"),
         ):
             seconds[verb, size], peak = run_command("trace", verb, *arguments)
-            targets.note(f"{name}: {verb}", f"{seconds[verb, size]:.1f} s, {peak:.2f} GB")
-        with Project(place) as project:
-            for edit, times in time_edits(project, sections).items():
-                medians[edit, size] = np.median(times)
-                figure = f"{name}: {edit}, median ms (95%: {np.percentile(times, 95):.1f})"
-                targets.check(figure, medians[edit, size], most=10, form=".1f")
-            if size == SIZES[-1]:
-                slow = np.percentile(time_crowd(project), 95)
-                targets.note(f"{name}: {PEOPLE} people adding points, 95% within", f"{slow:.1f} ms")
-    small, large = SIZES
-    ratio = medians[TYPICAL, large] / medians[TYPICAL, small]
-    targets.check(f"{system}: time to {TYPICAL}, at ten times the size", ratio, most=1.5, form=".2f")
+            targets.note(f"{system}, {size:,} points: {verb}", f"{seconds[verb, size]:.1f} s, {peak:.2f} GB")
     for verb in "import", "export":
         ratio = seconds[verb, large] / seconds[verb, small]
         targets.check(f"{system}: time to {verb} ten times as much", ratio, most=12, form=".1f")
+
+    rng, times = random.Random(1), defaultdict(list)
+    with Project(places[small]) as one, Project(places[large]) as other:
+        # The projects take turns, so that whatever else the machine does slows both alike.
+        for size, project in [(small, one), (large, other)] * ROUNDS:
+            section = rng.randrange(sections[size] // 4, 3 * sections[size] // 4)
+            for edit, taken in time_edits(project, section, rng.randrange(CELLS - 2)).items():
+                times[edit, size].append(taken)
+        for (edit, size), taken in times.items():
+            figure = f"{system}, {size:,} points: {edit}, median ms (95%: {np.percentile(taken, 95):.1f})"
+            targets.check(figure, np.median(taken), most=10, form=".1f")
+        ratio = np.median(times[TYPICAL, large]) / np.median(times[TYPICAL, small])
+        targets.check(f"{system}: time to {TYPICAL}, at ten times the size", ratio, most=1.5, form=".2f")
+        slow = np.percentile(time_crowd(other), 95)
+        targets.note(
+            f"{system}, {large:,} points: {PEOPLE} people adding points, 95% within", f"{slow:.1f} ms"
+        )
 
 
 if __name__ == "__main__":

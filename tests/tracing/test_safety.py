@@ -191,7 +191,7 @@ def test_passwords_are_never_shown(new_database, servers, tmp_path, monkeypatch,
         url.replace("postgresql", "oracle"),
         f"postgresql://tracer:{secret}@127.0.0.1:{servers.free_port()}/none",
         f"postgresql://tracer:{secret}@127.0.0.1:port/none",
-        f"postgresql://tracer@{host}?password=s3cret",
+        f"postgresql://tracer@{host}?password=s3cret@w0rm",
         "host=127.0.0.1 password=s3cret",
     ):
         with pytest.raises(WireworkError) as refusal:

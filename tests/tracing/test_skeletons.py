@@ -167,9 +167,11 @@ def test_knossos_counts_from_one_and_zips_hold_several_files(imported, tmp_path)
         ("a.nml", NML.replace('id="2"', 'id="1"'), "second node has the id 1"),
         ("a.swc", SWC[:-6], "line 3: '3 3 1.5 7' is not id"),
         ("a.swc", SWC + SWC, "line 4: .* repeats the id"),
+        ("a.swc", '1,1,"1,000.5",2,3,4,-1\n', "is not id"),
+        ("a.swc", "id x y z type radius parent\n" + SWC, "in the order id, type"),
         ("a.swc", "# nothing\n", "holds no points"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_bad_skeletons_are_refused(name, text, reason, imported, tmp_path):
     with pytest.raises(WireworkError, match=reason):

@@ -16,10 +16,11 @@ Place = str | os.PathLike[str]
 
 # A URL with a slip in it, or one that went through Path, must not be taken for a folder and echoed.
 _LIKE_A_URL = re.compile(r"[A-Za-z][\w+]+:(?:/|.*@)|.*\bpassword\s*=", re.DOTALL)
-# People leave @ and / in a password unescaped, so it runs to the last @ that a host can follow.
+# People leave @ and / in a password unescaped, so it runs to the last @ before any options.
+_OPTIONS = re.compile(r"(?=\?[a-z_]+=)")
 _PARTS = re.compile(
-    r"(?P<scheme>[\w+]+)://(?:(?P<user>[^:/?]*)(?::(?P<password>.*))?@)?"
-    r"(?P<rest>(?:\[[^\]@]*\]|[^@/?:]*)(?::\d+)?(?:/[^@?]*)?(?:\?.*)?)",
+    r"(?P<scheme>[\w+]+)://(?:(?P<user>[^:/]*)(?::(?P<password>.*))?@)?"
+    r"(?P<rest>(?:\[[^\]@]*\]|[^@/?:]*)(?::\d+)?(?:/[^@?]*)?)",
     re.DOTALL,
 )
 
@@ -47,10 +48,11 @@ def address_of(place: Place) -> Address | None:
         "That database URL cannot be read. Write it as postgresql://user:password@host:port/database, "
         "or likewise with mysql://."
     )
-    if not (parts := _PARTS.fullmatch(given)):
+    start, *options = _OPTIONS.split(given)
+    if not (parts := _PARTS.fullmatch(start)):
         raise malformed
     try:
-        url = make_url(f"{parts['scheme']}://{parts['rest']}")
+        url = make_url(f"{parts['scheme']}://{parts['rest']}{''.join(options)}")
     except (ArgumentError, ValueError):
         raise malformed from None
     url = url.set(username=unquote(parts["user"] or "") or None)

@@ -118,8 +118,8 @@ class Edit(View):
             self._set_opinion(point, scorer, None, [None])
         self._set_partners(point, "", [None])
         neighbours = graph.neighbours(self._db, point)
-        parent, *others = list(neighbours) or [None]
-        for other in others:
+        parent = min(neighbours, default=None)
+        for other in list(neighbours)[1:]:
             if bridge and parent not in graph.neighbours(self._db, other):
                 self._do({"op": "link", "kept": parent, "other": other, "contin": None, "remark": ""})
             self._do({"op": "cut", "kept": point, "other": other})
@@ -228,10 +228,8 @@ class Edit(View):
         self._put(table, {"id": row["id"]}, {name: row[name] for name in after}, after, deed)
 
     def _add(self, fields: Row, after: int | None, deed: str) -> int:
-        row = (
-            _NEW_POINT | values.checked("points", fields) | {"author": self.author, "created": journal.now()}
-        )
-        row["id"] = self._db.new_id("point")
+        row: Row = _NEW_POINT | values.checked("points", fields)
+        row |= {"id": self._db.new_id("point"), "author": self.author, "created": journal.now()}
         if after is None:
             contin = steps.new_contin(self._db, "cell" if row["kind"] == "cell" else "synapse")
             self._do({"op": "add", "point": row, "parent": None, "contin": contin}, deed)

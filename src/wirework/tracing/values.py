@@ -29,7 +29,8 @@ def whole(value: Any, what: str, least: int = 0, most: int = LARGEST_ID) -> int:
 
 
 def real(value: Any, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST_NUMBER:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not (is_number and abs(value) <= LARGEST_NUMBER):
         raise WireworkError(f"{what} must be a number within ±{LARGEST_NUMBER:,}, not {value!r:.40}.")
     return float(value)
 

@@ -137,10 +137,10 @@ class View:
         with self._reading() as db:
             return journal.with_key(db, values.name(author, "author"), values.name(key, "key"))
 
-    def activity(self) -> list[tuple[str, str, int]]:
-        """A person, the start of an hour, and the points that they added in it and have not undone."""
+    def activity(self, since: int = 0) -> list[tuple[str, str, int]]:
+        """A person, the start of an hour, and the points they added in it after revision `since`."""
         with self._reading() as db:
-            return queries.activity(db)
+            return queries.activity(db, since)
 
     def changes(self, since: int) -> Changes:
         """What has changed after revision `since`."""

@@ -154,7 +154,8 @@ class _Parser:
         if name not in self.wanted:
             return
         table = database.tables[name] = SqlTable(f"{self.source.place}, table {name}")
-        depth, words = 1, []
+        depth = 1
+        words: list[bytes] = []
         while depth:
             token = (self.take(_TOKEN) or self.refuse(f"the columns of the table {name}"))[1]
             depth += (token == b"(") - (token == b")")

@@ -17,6 +17,8 @@ _META = re.compile(r"#\s*meta:\s*(\{.{0,100000})", re.IGNORECASE)
 _OFFSET = re.compile(r"#\s*OFFSET((?:\s+-?\d+(?:\.\d+)?){3})\s*")
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n|\Z)")
 _NO_RADIUS = {"", "na", "nan", "none", "null"}
+_QUOTED_COMMA = re.compile(r'"[^",;\s]+,[^",;\s]+"')  # of thousands, or of decimals
+_COLUMNS = "id, type, x, y, z, radius, parent"
 _LONGEST_LINE = 200_000
 
 
@@ -63,11 +65,16 @@ def read_swc(source: Source) -> Swc:
             elif header := _OFFSET.fullmatch(line):  # Janelia's
                 offset = [float(shift) for shift in header[1].split()]
         elif not (nodes or headed) and line[0].isalpha():
-            headed = True  # the names of the columns
+            headed = True
+            names = [name[0] for name in re.findall(r"[^\s,;\"]+", line.lower())]
+            if "x" in names and "".join(names[2:6]) != "xyzr":
+                raise WireworkError(
+                    f"{source.place}, line {number:,}: put the columns in the order {_COLUMNS}."
+                )
         else:
             node = _node(line, offset)
             if node is None or node.id in nodes:
-                complaint = "repeats the id of a node" if node else "is not id, type, x, y, z, radius, parent"
+                complaint = "repeats the id of a node" if node else f"is not {_COLUMNS}"
                 raise WireworkError(
                     f"{source.place}, line {number:,}: {line[:60]!r} {complaint}. "
                     "Mend the line, or export the skeleton again."
@@ -92,6 +99,8 @@ def swc_text(nodes: Iterable[SwcNode], meta: Mapping[str, object]) -> str:
 
 
 def _node(line: str, offset: list[float]) -> SwcNode | None:
+    if _QUOTED_COMMA.search(line):
+        return None
     line = line.partition("#")[0].replace('"', "").replace("−", "-")
     if ";" in line or (len(line.split()) >= 7 and not re.search(r",\s", line)):
         fields = line.replace(",", ".").split(";" if ";" in line else None)  # any commas are decimal ones

@@ -66,7 +66,7 @@ def _candidates(
 ) -> Iterator[tuple[float, float, int, int]]:
     """Synapses with marks in the same or the next section and close by: how far apart, and which."""
 
-    def square(mark: Point) -> tuple[int, int, int]:
+    def square(mark: Point) -> tuple[int, ...]:
         return round(mark.z), math.floor(mark.x / within_px), math.floor(mark.y / within_px)
 
     squares = defaultdict(list)

@@ -1,5 +1,6 @@
 """Read tables from a running MySQL or MariaDB server. Only reading rights are needed."""
 
+import os
 from collections.abc import Collection
 from contextlib import closing
 
@@ -17,12 +18,8 @@ def read_mysql(address: Address, wanted: Collection[str]) -> SqlDatabase:
     pymysql, url = driver("pymysql", "mysql", "MySQL"), address.url
     if not url.database:
         raise WireworkError(f"{address.shown} names no database. Put its name at the end, after a slash.")
-    options = {
-        "host": url.host,
-        "port": url.port or 3306,
-        "user": url.username,
-        "password": url.password or "",
-    }
+    options: dict[str, object] = {"host": url.host, "port": url.port or 3306, "user": url.username}
+    options["password"] = url.password or os.environ.get("MYSQL_PWD", "")
     options |= {name: url.query[name] for name in _OPTIONS if name in url.query}
     database = SqlDatabase(address.shown)
     try:

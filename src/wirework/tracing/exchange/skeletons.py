@@ -86,15 +86,16 @@ def _add_nml(draft: Draft, file: Nml, place: str) -> None:
     numbers = [thing.id for thing in file.things]
     numbers = numbers if len(set(numbers)) == len(numbers) else list(range(1, len(numbers) + 1))
     comments = defaultdict(list)
-    for node, content in file.comments:
-        if node in ids:
-            comments[node].append(content)
+    for about, content in file.comments:
+        if about in ids:
+            comments[about].append(content)
         else:
-            draft.note("Skipped comments on a node that is missing", node)
+            draft.note("Skipped comments on a node that is missing", about)
     for thing, number in zip(file.things, _new_ids(numbers, draft.contins, least=1).values(), strict=True):
         draft.contins[number] = _contin(number, thing)
         for node in thing.nodes:
-            fields = _point_fields(node, ids, file) | {"remark": remark("\n".join(comments.get(node.id, ())))}
+            fields = _point_fields(node, ids, file)
+            fields["remark"] = remark("\n".join(comments.get(node.id, ())))
             draft.add_skeleton_point(Point(ids[node.id], 0, node.x, node.y, node.z, number, **fields), place)
         for a, b in thing.edges:
             if a in ids and b in ids:

@@ -77,7 +77,10 @@ def draw_map(cell: Cell, space: Space, axis: Axis) -> Drawing:
         x, y = places[label.point.id]
         parts.append(_glyph(label.role, (x + _BESIDE.get(label.role, 0), y)))
     parts.append(Text((left + 2, _TOP - 18), "section", GREY, 11))
-    parts += (Text((left + 2, ys(tick) - 4), str(tick), GREY, 11) for tick in ys.ticks(height / 70))
+    for tick in ys.ticks(height / 70):
+        end, y = left + text_width(str(tick), 11) + 6, ys(tick)
+        parts.append(Shape([(left, y - 6), (end, y - 6), (end, y + 6), (left, y + 6)], "white"))
+        parts.append(Text((left + 2, y + 4), str(tick), GREY, 11))
     return drawing
 
 

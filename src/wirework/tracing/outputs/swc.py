@@ -20,7 +20,8 @@ def skeleton(cell: Cell, space: Space) -> tuple[str, list[tuple[Any, ...]]]:
     parents = {point: parent for tree in trees for point, parent in tree.items()}
     numbers = {point: number for number, point in enumerate(parents, 1)}
 
-    connectors, types = [], {}
+    connectors = []
+    types: dict[int, int] = {}
     for synapse in cell.synapses:
         for side, points in contacts(cell, synapse).items():
             kind = _CONNECTOR_TYPES[side] if synapse.type == "chemical" else _GAP_JUNCTION

@@ -14,9 +14,8 @@ _ROLES = "gap junction", "output", "input"
 
 def frame(rows: Iterable[Sequence[Any]], columns: str | Sequence[str]) -> pd.DataFrame:
     """Whole numbers stay whole beside a blank."""
-    return pd.DataFrame(
-        list(rows), columns=columns.split() if isinstance(columns, str) else columns, dtype=object
-    )
+    names = columns.split() if isinstance(columns, str) else list(columns)
+    return pd.DataFrame(list(rows), columns=names, dtype=object)
 
 
 def synapse_table(synapses: Iterable[Synapse]) -> pd.DataFrame:

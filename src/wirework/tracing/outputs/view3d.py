@@ -13,19 +13,7 @@ from wirework.tracing.trees import paths
 MOST_VERTICES = 150_000
 MOST_CELLS = 400
 
-_PALETTE = [
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#d55e00",
-    "#332288",
-    "#999933",
-    "#882255",
-    "#44aa99",
-    "#5b6672",
-]
+_PALETTE = "#0072b2", "#e69f00", "#cc79a7", "#56b4e9", "#332288", "#999933", "#882255", "#44aa99", "#5b6672"
 _PAGE = """<!doctype html>
 <html lang="en">
 <head>
@@ -76,15 +64,25 @@ def figure_3d(cells: Sequence[Cell], space: Space) -> dict[str, Any]:
         f"{axis}axis": {"title": {"text": text}} for axis, text in zip("xyz", titles, strict=True)
     }
     scene |= {
-        "aspectmode": "data" if space.in_nm else "cube",
-        # The series lies across the screen, and the top of the images is up.
-        "camera": {"eye": {"x": -1.9, "y": -0.7, "z": -0.9}, "up": {"x": 0, "y": -1, "z": 0}},
+        "aspectmode": "manual",
+        "aspectratio": _proportions(traces) if space.in_nm else {"x": 1, "y": 1, "z": 1.6},
+        # Sections run from left to right, and the top of the images is up.
+        "camera": {"eye": {"x": 2.3, "y": -0.8, "z": -0.7}, "up": {"x": 0, "y": -1, "z": 0}},
         "dragmode": "orbit",
     }
     legend = {"title": {"text": "Click to hide;<br>double-click to see alone"}, "tracegroupgap": 0}
     layout = {"scene": scene, "legend": legend | {"itemsizing": "constant"}, "showlegend": True}
     style = {"margin": {"l": 0, "r": 0, "t": 40, "b": 0}, "font": {"family": "system-ui, sans-serif"}}
     return {"data": traces, "layout": layout | style}
+
+
+def _proportions(traces: Sequence[dict[str, Any]]) -> dict[str, float]:
+    """True to scale and within the window, which Plotly's own is not. A thin side is widened to be seen."""
+    along = {axis: [v for trace in traces for v in trace[axis] if v is not None] or [0] for axis in "xyz"}
+    extents = {axis: max(values) - min(values) for axis, values in along.items()}
+    longest = max(extents.values()) or 1
+    diagonal = math.hypot(*(extent / longest for extent in extents.values())) or 1
+    return {axis: max(2.2 * extent / longest / diagonal, 0.1) for axis, extent in extents.items()}
 
 
 def _skeletons(

@@ -114,7 +114,9 @@ class Database:
         if not self._turn.acquire(timeout=WAIT_SECONDS):
             raise ProjectUnavailable(f"{self.name} has been busy for {WAIT_SECONDS} s. Try again.")
         self._writer = threading.get_ident()
-        begin = "BEGIN IMMEDIATE" if self.folder else "BEGIN ISOLATION LEVEL READ COMMITTED"
+        # PostgreSQL would keep a plan to scan a table that was small, however much it has grown.
+        on_server = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL enable_seqscan = off"
+        begin = "BEGIN IMMEDIATE" if self.folder else on_server
         try:
             with self._transaction(begin) as db:
                 yield db
@@ -137,7 +139,7 @@ class Database:
                 remedy = "Check the URL, that the server runs, and that the database has been created."
             else:
                 remedy = "Check the disk's space and your rights. If the file is damaged, use a backup."
-            if "lock" in reason:
+            if "database is locked" in reason or "lock timeout" in reason:
                 remedy = "Someone else is making a long edit. Try again."
             raise ProjectUnavailable(f"{self.name}: {reason.rstrip('.')}. {remedy}") from None
 

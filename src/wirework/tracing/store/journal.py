@@ -126,8 +126,8 @@ def _told(row: Row) -> str:
 
 def _entry(row: Row, done: list[Step]) -> Entry:
     return Entry(
-        *(row[column] for column in ("revision", "author", "time", "action", "summary", "client_key")),
-        target=row["target"],
+        **{column: row[column] for column in ("revision", "author", "time", "action", "summary", "target")},
+        key=row["client_key"],
         undone=bool(row["undone_at"]),
         added=tuple(step["point"]["id"] for step in done if step["op"] == "add"),
         touched=tuple(dict.fromkeys(subject for step in done for subject in steps.subjects(step))),

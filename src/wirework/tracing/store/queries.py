@@ -184,12 +184,13 @@ def history(
     return journal.entries(db, sql, limit=values.whole(limit, "limit"), **where.values)
 
 
-def activity(db: Session) -> list[tuple[str, str, int]]:
+def activity(db: Session, since: int) -> list[tuple[str, str, int]]:
     sql = (
         "SELECT author, substr(time, 1, 13), sum(points_added) FROM history "
-        "WHERE action = 'edit' AND undone_at = 0 AND points_added > 0 GROUP BY 1, 2"
+        "WHERE revision > :since AND action = 'edit' AND undone_at = 0 AND points_added > 0 GROUP BY 1, 2"
     )
-    return sorted((author, f"{hour}:00Z", int(count)) for author, hour, count in db.all(sql))
+    rows = db.all(sql, since=values.whole(since, "since"))
+    return sorted((author, f"{hour}:00Z", int(count)) for author, hour, count in rows)
 
 
 def changes(db: Session, since: int) -> Changes:

@@ -130,7 +130,8 @@ Table(
     _required("undone_at", ID),
     _required("points_added", Integer),
     _required("steps", Text),
-    Index("history_by_author", "author", "action", "undone_at", "revision"),
+    Index("history_by_author", "author", "revision"),
+    Index("history_to_undo", "author", "action", "undone_at", "revision"),
     Index("history_by_key", "author", "client_key", unique=True),
 )
 Table("touches", metadata, _key("subject", kind=Text), _key("revision"), sqlite_with_rowid=False)

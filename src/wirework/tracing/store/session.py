@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import Connection
 
@@ -22,8 +22,8 @@ class Session:
         self.is_sqlite = connection.dialect.name == "sqlite"
         self.counters: Row = {}
         """The row of the table `project`, while this session holds the right to write."""
-        self._driver: Any = connection.connection.driver_connection
-        self._cursor = self._driver.cursor()
+        self._driver = cast(Any, connection.connection.driver_connection)
+        self._cursor: Any = self._driver.cursor()
 
     def run(self, sql: str, /, **values: Any) -> None:
         """Values are written `:name`, and `IN :name` takes a list of ids of any length."""

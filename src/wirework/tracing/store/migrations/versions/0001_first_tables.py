@@ -78,6 +78,7 @@ def upgrade() -> None:
         "links_by_crossing", "links", ["crossing"], sqlite_where=crosses, postgresql_where=crosses
     )
     op.create_index("partners_by_point", "partners", ["point"])
-    op.create_index("history_by_author", "history", ["author", "action", "undone_at", "revision"])
+    op.create_index("history_by_author", "history", ["author", "revision"])
+    op.create_index("history_to_undo", "history", ["author", "action", "undone_at", "revision"])
     op.create_index("history_by_key", "history", ["author", "client_key"], unique=True)
     op.execute("INSERT INTO project VALUES (1, 0, 0, 0, 0, 0, 0)")
