@@ -91,7 +91,7 @@ class Advice:
         if tables.is_extrapolated(main):
             yield "That is extrapolated, not simulated at full size."
         time = duration(self.animals * minutes / 60)
-        yield f"At {duration(minutes / 60)} per animal, imaging {self.animals:,} takes {time}."
+        yield f"At {duration(minutes / 60)} per animal, {self.animals:,} need {time} of microscope time."
 
     def _on_rates(self) -> Iterator[str]:
         needed, best = self.tables["rates"].set_index("rate")["animals"], self.survey.best_rate()

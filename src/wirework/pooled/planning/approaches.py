@@ -17,7 +17,7 @@ from wirework.pooled.planning.miniature import (
 )
 from wirework.pooled.planning.theory import Theory
 from wirework.pooled.sweeps.runner import Job
-from wirework.pooled.sweeps.runs import Colours, Noise, Run, measure
+from wirework.pooled.sweeps.runs import Colours, Noise, Run
 
 _REGION_SWEEPS = 60  # a noisy region may take hundreds to settle, and gains next to nothing by them
 _FEWEST_ANIMALS = 10
@@ -55,7 +55,9 @@ class Circuit:
         noise = stand_in_noise(self.theory, self._small, self.noise, rate, r2, most / thrift)
         return Approach(
             name="one total",
-            job=Job(self.simulated, Run(animals=_FEWEST_ANIMALS, rate=rate, noise=noise), measure),
+            job=Job(
+                self.simulated, Run(animals=_FEWEST_ANIMALS, rate=rate, noise=noise), measures.measure_total
+            ),
             theory=partial(self._small.animals, noise=noise, rate=rate),
             real_theory=partial(self.theory.animals, noise=self.noise, rate=rate),
             extrapolated=noise is not self.noise,

@@ -1,16 +1,25 @@
-"""The score of one simulated experiment with regions, or with colours."""
+"""The score of one simulated experiment: with one total, with regions, or with colours."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from wirework.connectome import Connectome
+from wirework.errors import WireworkError
 from wirework.pooled.experiment import Experiment
+from wirework.pooled.kinds import SpecialExperiment
 from wirework.pooled.sweeps.runs import Outcome, Run, is_signed, outcome_of
 
 REGIONS, CROWDED_SHARE = 144, 1 / 24
 """The papers' cylinder. Each of the nerve ring's 12 regions holds a 24th of the connections."""
 
 _SAMPLED_REGIONS = 2
+
+
+def measure_total(wiring: Connectome, run: Run) -> Outcome:
+    return _scored(lambda: run.simulate(wiring), wiring, run, is_signed(wiring))
 
 
 def measure_crowded_regions(wiring: Connectome, run: Run) -> Outcome:
@@ -23,8 +32,8 @@ def measure_crowded_regions(wiring: Connectome, run: Run) -> Outcome:
         held = ranked[first::stride]
         weights = sparse.csr_array((edges.data[held], (edges.row[held], edges.col[held])), edges.shape)
         region, own = Connectome(wiring.cells, weights), run.but(seed=int(rng.integers(2**62)))
-        experiment = _with_every_cell(own.simulate(region), wiring.cells, run.rate, rng)
-        outcomes.append(outcome_of(run.reconstruct(experiment, signed=is_signed(wiring)), region))
+        experiment = partial(_with_every_cell, own.simulate(region), wiring.cells, run.rate, rng)
+        outcomes.append(_scored(experiment, region, run, is_signed(wiring)))
         sizes.append(weights.data @ weights.data)
     return {
         "r2": float(np.average([outcome["r2"] for outcome in outcomes], weights=sizes)),
@@ -53,7 +62,24 @@ def measure_colours(wiring: Connectome, run: Run) -> Outcome:
     from wirework.pooled.colours import simulate_colours
 
     assert run.colours is not None
-    experiment = simulate_colours(
-        wiring, animals=run.animals, seed=run.seed, variability=run.noise.variability, **vars(run.colours)
+    experiment = partial(
+        simulate_colours,
+        wiring,
+        animals=run.animals,
+        seed=run.seed,
+        variability=run.noise.variability,
+        **vars(run.colours),
     )
-    return outcome_of(run.reconstruct(experiment, signed=False), wiring)
+    return _scored(experiment, wiring, run, signed=False)
+
+
+def _scored(
+    experiment: Callable[[], Experiment | SpecialExperiment], truth: Connectome, run: Run, signed: bool
+) -> Outcome:
+    """A few animals of a tiny circuit may show nothing at all. They are refused, and that is their score."""
+    try:
+        return outcome_of(run.reconstruct(experiment(), signed=signed), truth)
+    except WireworkError as refusal:
+        if "of memory" in str(refusal):
+            raise
+        return {"r2": 0.0, "wrong_pairs": truth.chemical.nnz}

@@ -24,6 +24,8 @@ class Rivals:
             counts.data = np.ceil(2 * counts.data / np.median(counts.data))
         self._pairs, self._edges, self._variability = float(counts.shape[0]) ** 2, counts.nnz, variability
         synapses, squares = counts.sum(1), counts.power(2).sum(1)
+        self._by_chance = float(np.sum(counts.sum(0) ** 2)) / counts.shape[0]
+        """The product with the truth if every synapse were given to a random cell."""
         # Cells with equally many outputs fare alike.
         self._lengths, group = np.unique(synapses[synapses > 0], return_inverse=True)
         self._synapses, self._squares = (
@@ -76,10 +78,11 @@ class Rivals:
             broken = 1 - intact**n
             attached = intact * broken / (n * error_rate)
             joined = 2 * intact * (n * error_rate - broken) / (n * np.maximum(n - 1, 1) * error_rate**2)
-        total, kept = self._synapses.sum(), attached @ self._synapses
+        total = self._synapses.sum()
+        kept = attached @ self._synapses / total
         twosomes = self._squares - (1 - self._variability) * self._synapses
-        squares = effort * total + effort**2 * (joined @ twosomes + (total**2 - kept**2) / self._pairs)
-        products = effort * (attached @ self._squares + (total - kept) * total / self._pairs)
+        squares = effort * total + effort**2 * (joined @ twosomes + (1 - kept**2) * self._by_chance)
+        products = effort * (attached @ self._squares + (1 - kept) * self._by_chance)
         return self._correlation(effort * total, squares, products)
 
     def _correlation(self, total: float, squares: float, products: float) -> float:

@@ -60,7 +60,7 @@ class Survey:
 
     def best_rate(self) -> float:
         """A gain within the simulations' scatter is no reason to leave the usual rate of one half."""
-        scatter = 1.02 + 1 / math.sqrt(self.circuit.simulated.chemical.nnz)
+        scatter = 1.06 + 1 / math.sqrt(self.circuit.simulated.chemical.nnz)
         least = min(map(self.needed_at, self.by_rate))
         return next(rate for rate in self.by_rate if self.needed_at(rate) <= scatter * least)
 
