@@ -81,7 +81,8 @@ def _verdict(comparison: Comparison) -> Verdict:
     elif len(rises):
         explanation = (
             f"At a false discovery rate of {100 * comparison.fdr:g}%. "
-            f"About {_expected_false(comparison):.1f} of them are expected to be false. Small differences may have been missed."
+            f"About {_expected_false(comparison):.1f} of them are expected to be false. "
+            "Small differences may have been missed."
         )
     else:
         explanation = "That does not show the two to be the same: small differences may be lost in the doubt."

@@ -1,6 +1,7 @@
 """From a tracer's trials to the probability of each connection."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from wirework.pooled.default_method import require_default_method
 from wirework.pooled.doubts import expected_r2
 from wirework.pooled.estimate import Estimate
 from wirework.pooled.estimators.bayes.solver import run
+from wirework.pooled.estimators.bayes.trust import trust_in
+from wirework.pooled.hints import Hint
 from wirework.pooled.identifiability import Side
 from wirework.pooled.kinship import Kinship
+from wirework.pooled.knowledge.account import account
 from wirework.pooled.methods import Solver
 from wirework.pooled.sharing import of_cells
 from wirework.pooled.special_estimate import estimate_of
@@ -30,7 +34,9 @@ def reconstruct(experiment: TracerExperiment, solver: Solver, progress: Progress
     signal, notes = doubts.usable_signal(experiment)
     measured = np.isfinite(signal).any(1)
     side = Side.of(experiment.starters[measured], experiment.starter_cells, drop_constant=False)
-    kinship = Kinship.from_names(experiment.signal_cells, side.names)
+    kinship = replace(
+        Kinship.from_names(experiment.signal_cells, side.names), hints=_hints(experiment, solver, side)
+    )
     model = NoisyOr(side.of_groups(experiment.starters), signal, kinship)
     outcome = run(model, model.begin(), solver.max_iterations, progress)
 
@@ -43,7 +49,7 @@ def reconstruct(experiment: TracerExperiment, solver: Solver, progress: Progress
     predicted = messages.predicted.T.astype(np.float64)
     f1 = doubts.expected_f1(probability)
     notes += [*side.warnings("used as starters"), *doubts.of_pairs(seen, side.names, experiment.signal_cells)]
-    return estimate_of(
+    estimate = estimate_of(
         experiment,
         solver,
         started,
@@ -62,6 +68,18 @@ def reconstruct(experiment: TracerExperiment, solver: Solver, progress: Progress
         },
         warnings=(*notes, *doubts.of_outcome(signal, f1, outcome.converged)),
     )
+    if not solver.knowledge:
+        return estimate
+    trust = trust_in(kinship.hints, outcome.iterate, model.structure)
+    table, remarks = account(solver.knowledge, experiment.pre_cells, experiment.post_cells, [trust])
+    return replace(estimate, warnings=(*estimate.warnings, *remarks), tables={"priors": table})
+
+
+def _hints(experiment: TracerExperiment, solver: Solver, side: Side) -> tuple[Hint, ...]:
+    """As signal cells × groups of starters."""
+    hints = (source.hint for source in solver.knowledge.sources(experiment.pre_cells, experiment.post_cells))
+    turned = (hint if experiment.direction == "retrograde" else hint.transposed() for hint in hints)
+    return tuple(hint.among(np.arange(len(experiment.signal_cells)), side.leaders) for hint in turned)
 
 
 def _check(experiment: TracerExperiment) -> None:

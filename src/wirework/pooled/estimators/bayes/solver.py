@@ -23,6 +23,7 @@ _BLOWN_UP = 4.0  # held-out error, against the best so far
 # misstates its own precision, and favours continuous weights by a little.
 _LEAD_AT_REST, _LEAD_IN_MOTION = 6.0, 25.0
 _MOST_RECASTS = 3
+_UNSEEN = 10.0  # variances of the sharpest evidence
 _BLURRED = 1.5  # sd of the evidence past which whole numbers cannot show
 
 
@@ -107,6 +108,8 @@ def _distance(one: Floats, other: Floats) -> float:
 def _change(current: Iterate[Messages], earlier: Iterate[Messages]) -> float:
     """How far the means moved, against their own uncertainty, or how far that uncertainty did."""
     believed = current.belief.squared_error + 1e-10 * _distance(current.belief.mean, np.zeros(1)) + 1e-30
+    # With next to no edges that doubt vanishes, but a move that no trial could show is still no move.
+    believed += _UNSEEN / float(current.messages.evidence.precision.max())
     moved = _distance(current.belief.mean, earlier.belief.mean)
     return max(moved, abs(current.belief.squared_error - earlier.belief.squared_error) / 2) / believed
 
