@@ -1,0 +1,1 @@
+"""Microscope stacks: TIFF files read a box at a time, and OME-TIFF written."""

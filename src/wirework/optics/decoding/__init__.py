@@ -1,0 +1,1 @@
+"""Which markers each synapse carries."""

@@ -1,0 +1,1 @@
+"""Find puncta in each channel, and pair them into synapses."""

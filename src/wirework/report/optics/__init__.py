@@ -1,0 +1,1 @@
+"""The folders and reports that the optics route leaves."""
