@@ -17,7 +17,7 @@ Place = str | os.PathLike[str]
 # A URL with a slip in it, or one that went through Path, must not be taken for a folder and echoed.
 _LIKE_A_URL = re.compile(r"[A-Za-z][\w+]+:(?:/|.*@)|.*\bpassword\s*=", re.DOTALL)
 # People leave @ and / in a password unescaped, so it runs to the last @ before any options.
-_OPTIONS = re.compile(r"(?=\?[a-z_]+=)")
+_OPTIONS = re.compile(r"\?(?=[a-z_]+=)")
 _PARTS = re.compile(
     r"(?P<scheme>[\w+]+)://(?:(?P<user>[^:/]*)(?::(?P<password>.*))?@)?"
     r"(?P<rest>(?:\[[^\]@]*\]|[^@/?:]*)(?::\d+)?(?:/[^@?]*)?)",
@@ -48,15 +48,16 @@ def address_of(place: Place) -> Address | None:
         "That database URL cannot be read. Write it as postgresql://user:password@host:port/database, "
         "or likewise with mysql://."
     )
-    start, *options = _OPTIONS.split(given)
+    start, *options = _OPTIONS.split(given, maxsplit=1)
     if not (parts := _PARTS.fullmatch(start)):
         raise malformed
     try:
-        url = make_url(f"{parts['scheme']}://{parts['rest']}{''.join(options)}")
+        url = make_url(f"{parts['scheme']}://{parts['rest']}")
     except (ArgumentError, ValueError):
         raise malformed from None
     url = url.set(username=unquote(parts["user"] or "") or None)
-    shown = url.difference_update_query(url.query).render_as_string()
+    shown = url.render_as_string()
+    url = url.update_query_string("".join(options))
     system = url.get_backend_name().lower()
     system = {"postgres": "postgresql", "mariadb": "mysql"}.get(system, system)
     return Address(system, shown, url.set(password=unquote(parts["password"] or "") or None))
