@@ -23,7 +23,7 @@ def responses(pre: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
     weights = np.zeros(CANDIDATES)
     weights[rng.choice(CANDIDATES, CONNECTED, replace=False)] = rng.lognormal(0, 0.5, CONNECTED)
     fired = pre * (rng.random(pre.shape) >= FAILURES)
-    return fired @ weights + rng.normal(0, NOISE, len(pre)), weights > 0
+    return fired @ weights + rng.normal(0, NOISE, len(pre)), weights
 
 
 def f1(found: np.ndarray, connected: np.ndarray) -> float:
@@ -38,7 +38,8 @@ def in_groups(trials: int, seed: int) -> tuple[float, ...]:
     pre = wirework.stimulation_patterns(CANDIDATES, trials=trials, group_size=GROUP, seed=seed).pre.astype(
         float
     )
-    signal, connected = responses(pre, seed)
+    signal, weights = responses(pre, seed)
+    connected = weights > 0
     ours = wirework.reconstruct(wirework.Experiment(pre=pre, signal=signal)).probability[:, 0]
     lasso = LassoCV(positive=True, alphas=30).fit(pre, signal).coef_
     least_squares = nnls(pre, signal, maxiter=50_000)[0]
@@ -48,7 +49,8 @@ def in_groups(trials: int, seed: int) -> tuple[float, ...]:
 def one_at_a_time(trials: int, seed: int) -> float:
     """Cells take turns, and are judged by their largest or their mean response, whichever does better."""
     pre = np.eye(CANDIDATES)[np.arange(trials) % CANDIDATES]
-    signal, connected = responses(pre, seed)
+    signal, weights = responses(pre, seed)
+    connected = weights > 0
     largest, mean = (pre * signal[:, None]).max(0), signal @ pre / pre.sum(0)
     return max(best_f1(largest, connected), best_f1(mean, connected))
 

@@ -139,7 +139,7 @@ class Identifiable:
 
     def merges_as(self, other: "Identifiable") -> bool:
         """Whether `other`, on the same cells, tells apart all that this does, of those that it labels."""
-        return all(
+        return self.folded == other.folded and all(
             np.array_equal(own.sizes[theirs.group >= 0], theirs.sizes[theirs.group >= 0])
             for own, theirs in ((self.pre, other.pre), (self.post, other.post))
         )

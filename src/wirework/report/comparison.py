@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,7 @@ def _verdict(comparison: Comparison) -> Verdict:
         explanation = "That does not show the two to be the same: small differences may be lost in the doubt."
     if not a.directed:
         explanation += " Directions cannot be told apart, so each weight is the sum of both."
-    tone = "good" if len(rises) or (a.exact and b.exact) else "neutral"
+    tone: Literal["good", "neutral"] = "good" if len(rises) or (a.exact and b.exact) else "neutral"
     return Verdict(
         tone, headline if len(rises) else "No difference found", explanation, comparison.warnings, figures
     )

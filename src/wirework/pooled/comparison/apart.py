@@ -24,7 +24,7 @@ def compare_apart(a: Estimate, b: Estimate) -> pd.DataFrame:
     either = posterior_of(a)[2][pre_a][:, post_a] + posterior_of(b)[2][pre_b][:, post_b]
     rows, columns = (either >= LEAST_PROBABILITY).nonzero()
     first, second = _at(a, pre_a[rows], post_a[columns]), _at(b, pre_b[rows], post_b[columns])
-    whole = a.whole_numbers and b.whole_numbers
+    whole = a.whole_numbers and b.whole_numbers and a.directed
     chance, mean, variance = _difference(first, second, len(pre) * len(post), whole)
     table = pre[rows], post[columns], first[0], second[0], mean, np.sqrt(variance), chance
     return pd.DataFrame(dict(zip(COLUMNS, table, strict=True)))

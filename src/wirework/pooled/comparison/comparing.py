@@ -57,7 +57,17 @@ def compare(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WireworkWarning)  # they are given below, by experiment
             first, second = alone(a), alone(b)
+        if first.directed != second.directed:
+            raise WireworkError(
+                "One experiment can tell a connection's direction and the other cannot, so their weights "
+                "mean different things. Compare experiments with the same construct."
+            )
         pairs = compare_apart(first, second)
+    if not first.directed:  # each direction holds half
+        pairs = pairs[pairs["pre"] < pairs["post"]]
+        pairs = pairs.assign(
+            **{name: 2 * pairs[name] for name in ("weight_a", "weight_b", "difference", "sd")}
+        )
     pairs = with_discoveries(pairs, fdr)
     notes = (*_of_cells(a, b), *_of_estimates(first, second), *_of_scale(first, second, pairs))
     for note in notes:

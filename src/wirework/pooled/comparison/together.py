@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from wirework.connectome.names import match_key
-from wirework.errors import WireworkError
 from wirework.pooled.arrays import Floats
 from wirework.pooled.assembly import Assembly
 from wirework.pooled.columns import Column
@@ -47,13 +46,9 @@ def compare_together(
         tables = [
             (each.pre[rows], _post(each)[rows]) for each, rows in zip(experiments, measured, strict=True)
         ]
-        both = Identifiable(*map(np.concatenate, zip(*tables, strict=True)), pre, post)
+        all_pre, all_post = map(np.concatenate, zip(*tables, strict=True))
+        both = Identifiable(all_pre, all_post, pre, post)
         alone = [Identifiable(*each, pre, post) for each in tables]
-        if alone[0].folded != alone[1].folded:
-            raise WireworkError(
-                "One experiment can tell a connection's direction and the other cannot, so their weights "
-                "mean different things. Compare experiments with the same construct."
-            )
         if not all(both.merges_as(each) for each in alone):
             return None
         cut = len(tables[0][0])
@@ -80,16 +75,12 @@ def compare_together(
     first, second = estimates
     gap = found.fits[1].weights - found.fits[0].weights
     sd, chance = both.doubts_of_cells(gap, found.sd, found.chance)
-    listed = (chance >= LEAST_PROBABILITY) & np.isfinite(posterior_of(first)[1] + posterior_of(second)[1])
-    rows, columns = np.nonzero(listed if first.directed else listed & np.less.outer(pre, post))
-    ways = 1 if first.directed else 2
-    values = first.weights, second.weights, second.weights - first.weights, sd
-    table = (
-        np.array(pre, object)[rows],
-        np.array(post, object)[columns],
-        *(ways * x[rows, columns] for x in values),
-    )
-    return first, second, pd.DataFrame(dict(zip(COLUMNS, (*table, chance[rows, columns]), strict=True)))
+    known = np.isfinite(posterior_of(first)[1] + posterior_of(second)[1])
+    rows, columns = np.nonzero((chance >= LEAST_PROBABILITY) & known)
+    names = np.array(pre, object)[rows], np.array(post, object)[columns]
+    values = first.weights, second.weights, second.weights - first.weights, sd, chance
+    table = (*names, *(each[rows, columns] for each in values))
+    return first, second, pd.DataFrame(dict(zip(COLUMNS, table, strict=True)))
 
 
 def _post(experiment: Experiment) -> Floats:

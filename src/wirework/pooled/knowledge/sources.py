@@ -62,16 +62,15 @@ class Knowledge:
         found = []
         for name, matrix in self.matrices.items():
             known, unmatched = _matched(name, matrix.cells, pre, post)
-            values = matrix.to_scipy(pre, post), matrix.to_scipy(post, pre).T
-            fixed = features.of_values(*(each.toarray() for each in values), known, pre, post)
+            fixed = features.of_values(matrix.matrix(pre, post), matrix.matrix(post, pre).T, known, pre, post)
             found.append(Source(Hint(name, fixed), unmatched))
         if self.positions is not None:
             known, unmatched = _matched("positions", list(self.positions), pre, post)
             nowhere = 0 * next(iter(self.positions.values()))
-            places = (
+            of_pre, of_post = (
                 np.array([self.positions.get(match_key(c), nowhere) for c in side]) for side in (pre, post)
             )
-            found.append(Source(Hint("positions", features.of_positions(*places, known)), unmatched))
+            found.append(Source(Hint("positions", features.of_positions(of_pre, of_post, known)), unmatched))
         if self.cell_types is not None:
             _, unmatched = _matched("cell types", list(self.cell_types), pre, post)
             found.append(Source(_of_types(self.cell_types, pre, post), unmatched))

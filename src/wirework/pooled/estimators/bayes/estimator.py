@@ -94,7 +94,7 @@ def _solve(
         if (outcome.converged and not (frozen and len(attempts) == 1)) or max_iterations:
             break
     outcome, channel = min(attempts, key=lambda attempt: _shortcomings(attempt[0]))
-    fit = fit_of(problem, outcome, channel.name, unit)
+    fit = fit_of(problem, outcome, channel, unit)
     return replace(fit, trust=trust_in(kinship.hints, outcome.iterate, channel.structure))
 
 
@@ -122,12 +122,16 @@ def _nothing(design: Design, signal: Floats) -> Fit:
     return Fit(zeros, True, 0, sd=zeros, probability=zeros, noise_variance=signal**2, predicted=0 * signal)
 
 
-def fit_of(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_name: str, unit: float) -> Fit:
+def fit_of(
+    problem: Problem, outcome: solver.Outcome[LinearMessages], channel: Channel[Any], unit: float
+) -> Fit:
     belief, messages = outcome.iterate.belief, outcome.iterate.messages
     mean, variance, probability = (
         np.where(problem.unknown, values.reshape(problem.design.shape), 0).astype(np.float64)
         for values in (belief.mean, belief.variance, belief.probability)
     )
+    if outcome.converged and not outcome.exact:
+        mean += finish.missing_weight(channel.total(outcome.iterate) - mean.sum(), variance)
     mean = mean if problem.signed else mean.clip(0)
     noise = messages.noise
     reproduced = outcome.exact and outcome.whole_numbers and noise.sound.min() > 0.5
@@ -152,6 +156,6 @@ def fit_of(problem: Problem, outcome: solver.Outcome[LinearMessages], solver_nam
         held_out=(unit * error, unit**2 * (messages.uncertainty + hidden * noise.variance)),
         exact=outcome.exact,
         whole_numbers=outcome.whole_numbers,
-        settings={"solver": solver_name},
+        settings={"solver": channel.name},
         warnings=() if outcome.converged else (NOT_CONVERGED.format(outcome.sweeps),),
     )

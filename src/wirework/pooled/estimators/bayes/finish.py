@@ -14,6 +14,7 @@ _RESOLVED = 1e-6  # variance of a weight, against the largest weight squared
 _DUST = 1e-4  # of the largest weight
 _SURE = 0.02  # variance of a weight
 _SLACK = 0.7
+_MOST_SHIFT = 0.5
 _WELL_SEEN = 20  # pairs labelled this often are not, by chance, labelled in just the same trials
 
 
@@ -62,6 +63,12 @@ def _equations(problem: Problem, noise: Noise) -> float:
 def contradicted(belief: Belief, evidence: Evidence) -> bool:
     """Whether the residual points at some pair so sharply that the belief is confident and wrong."""
     return bool(((evidence.value - belief.mean) ** 2 * evidence.precision).max() > _CONTRADICTION**2)
+
+
+def missing_weight(shortfall: float, variance: Floats) -> Floats:
+    """Share out what the means lack of the measured total, by each one's doubt and within its sd."""
+    reach = _MOST_SHIFT / np.sqrt(variance.max() + 1e-30)
+    return variance * float(np.clip(shortfall / (variance.sum() + 1e-30), -reach, reach))
 
 
 def weights_in_noise(noise: float, unknown_share: float) -> float:

@@ -10,6 +10,7 @@ from wirework.pooled.hints import Hint
 
 _PSEUDO_PAIRS = 3.0
 _MOST_TYPES = 12
+_FOLDS = 5
 
 
 def hint_features(hint: Hint, heft: Floats, symmetric: bool) -> Iterator[Floats]:
@@ -17,7 +18,7 @@ def hint_features(hint: Hint, heft: Floats, symmetric: bool) -> Iterator[Floats]
     if hint.types is not None:
         yield from _of_types(heft, *hint.types, symmetric)
     if hint.ranks:
-        yield from _of_low_ranks(heft, hint.ranks)
+        yield from _of_low_ranks(heft, hint.ranks, symmetric)
 
 
 def of_one_column(hint: Hint, n_cells: int) -> Floats:
@@ -48,17 +49,20 @@ def _sums_by_type(values: Floats, types: Indices) -> tuple[Floats, Floats]:
     return (members @ values)[types], np.bincount(types)[types, None].astype(np.float32)
 
 
-def _of_low_ranks(heft: Floats, ranks: tuple[int, ...]) -> Iterator[Floats]:
-    """Truncated singular value decompositions, less each entry's own pull on them."""
-    centred, most = (heft - heft.mean()).astype(np.float64), max(ranks)
-    right = np.random.default_rng(0).standard_normal((heft.shape[1], min(2 * most, *heft.shape)))
-    for _ in range(4):  # subspace iteration, whose cost grows only as the pairs do
-        left = np.linalg.qr(centred @ right)[0]
-        right = centred.T @ left
-    turn, sizes, right = np.linalg.svd(right.T, full_matrices=False)
-    left = left @ turn
-    for rank in ranks:
-        rows, columns = left[:, :rank], right[:rank]
-        kept = np.outer(1 - (rows**2).sum(1), 1 - (columns**2).sum(0))
-        guess = (rows * sizes[:rank]) @ columns - (1 - kept) * centred
-        yield np.arcsinh(guess / np.maximum(kept, 0.3) / (heft.mean() + 1e-12)).astype(np.float32)
+def _of_low_ranks(heft: Floats, ranks: tuple[int, ...], symmetric: bool) -> Floats:
+    """Truncated singular value decompositions. Each fold of the pairs is predicted from the others."""
+    rng, usual = np.random.default_rng(0), heft.mean() + np.float32(1e-12)
+    folds = rng.integers(0, _FOLDS, heft.shape)
+    if symmetric:
+        folds = (folds + folds.T) % _FOLDS
+    start = rng.standard_normal((heft.shape[1], min(2 * max(ranks), *heft.shape)), np.float32)
+    guesses = np.zeros((len(ranks), *heft.shape), np.float32)
+    for held in (folds == fold for fold in range(_FOLDS)):
+        rest, right = (heft / usual - 1) * ~held, start
+        for _ in range(4):  # subspace iteration, whose cost grows only as the pairs do
+            left = np.linalg.qr(rest @ right)[0]
+            right = rest.T @ left
+        turn, sizes, right = np.linalg.svd(right.T, full_matrices=False)
+        for guess, rank in zip(guesses, ranks, strict=True):
+            guess += held * ((left @ turn[:, :rank] * sizes[:rank]) @ right[:rank])
+    return np.arcsinh(guesses)

@@ -152,9 +152,12 @@ def solve(
     parts, chance, variance = model.parts(last.each, prior, found), found.chance, found.variance
     if outcome.exact:
         parts = [replace(part, belief=exact.belief) for part, exact in zip(parts, model.exact, strict=True)]
-        chance, variance = 1.0 * ~np.isclose(*(part.belief.mean for part in parts), _SAME, 0), 0 * variance
+        chance, variance = (
+            1.0 * ~np.isclose(parts[0].belief.mean, parts[1].belief.mean, _SAME, 0),
+            0 * variance,
+        )
     first, second = (
-        fit_of(problem, solver.Outcome(part, *outcome.ending), channel.name, unit)
+        fit_of(problem, solver.Outcome(part, *outcome.ending), channel, unit)
         for problem, part, channel in zip(problems, parts, channels, strict=True)
     )
     shape = designs[0].shape

@@ -33,7 +33,7 @@ class Posterior(Belief):
         return float(self.log_evidences().sum(dtype=np.float64))
 
     def log_evidences(self) -> Floats:
-        return self._evidence[0] + np.log(self._evidence[1]) - np.log1p(np.exp(self._log_odds))
+        return np.asarray(self._evidence[0] + np.log(self._evidence[1]) - np.log1p(np.exp(self._log_odds)))
 
 
 def posterior(evidence: Evidence, slab: Slab, log_odds: Floats, tilt: Floats | None = None) -> Posterior:

@@ -7,6 +7,7 @@ Gaussian that the sweeps pass on. With one column of weights, sampling is afford
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 
@@ -103,7 +104,8 @@ def _trust(known: dict[str, Floats], scalars: Floats, probability: Floats) -> di
         lifts = scalars[..., start : start + len(features)] @ (
             features @ probability / (probability.sum() + 1e-9)
         )
-        found[name] = Trust(float(lifts.mean()), float(lifts.mean() ** 2 / (lifts.var() + 1e-12)), 1)
+        sure = NormalDist().inv_cdf(max(float(np.sum(lifts > 0) + 1) / (lifts.size + 2), 0.5))
+        found[name] = Trust(float(lifts.mean()), sure**2, 1)
         start += len(features)
     return found
 

@@ -120,7 +120,8 @@ class Slab:
 
     def _derivative(self, order: int) -> tuple[Floats, Floats]:
         """The matrix that takes it in log weight, and the span of log weight that each row stands for."""
-        rows, spans = [np.zeros((0, len(self.centres)))], [np.zeros(0)]
+        rows: list[Floats] = [np.zeros((0, len(self.centres)))]
+        spans: list[Floats] = [np.zeros(0)]
         for side in (self.centres > 0, self.centres < 0):
             slope, at = np.eye(len(side))[side], self.sizes[side]
             if len(at) > order:
