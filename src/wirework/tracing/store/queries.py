@@ -50,7 +50,7 @@ def where_points(
         top=("p.y >= :top", top),
         right=("p.x <= :right", right),
         bottom=("p.y <= :bottom", bottom),
-        contins=("b.contin IN :contins", id_list(contins)),
+        contins=("p.block IN (SELECT id FROM blocks WHERE contin IN :contins)", id_list(contins)),
         ids=("p.id IN :ids", id_list(ids)),
     )
 
@@ -84,10 +84,12 @@ def sections(db: Session, number: int | None = None) -> list[Section]:
 
 
 def points(db: Session, where: Where) -> list[Point]:
+    # Given a join, PostgreSQL would read all of the blocks to find a section's few hundred.
     rows = db.all(
-        "SELECT p.id, p.section, p.x, p.y, s.number + p.z_offset, b.contin, p.kind, p.cell_body, p.certain, "
-        "p.reviewed, p.ending, p.size, p.remark, p.radius, p.swc_type, p.author, p.created "
-        f"FROM {_POINTS} JOIN sections s ON s.id = p.section WHERE {where.sql}",
+        "SELECT p.id, p.section, p.x, p.y, s.number + p.z_offset, "
+        "(SELECT contin FROM blocks WHERE id = p.block), p.kind, p.cell_body, p.certain, p.reviewed, "
+        "p.ending, p.size, p.remark, p.radius, p.swc_type, p.author, p.created "
+        f"FROM points p JOIN sections s ON s.id = p.section WHERE {where.sql}",
         **where.values,
     )
     partners = _partners(db, [row[0] for row in rows if row[6] != "cell"])
@@ -103,7 +105,7 @@ def points(db: Session, where: Where) -> list[Point]:
 def links(db: Session, where: Where) -> list[Link]:
     sql = "SELECT l.a, l.b, l.remark FROM links l"
     if where.values:
-        sql = " UNION ".join(f"{sql}, {_POINTS} WHERE l.{end} = p.id AND {where.sql}" for end in "ab")
+        sql = " UNION ".join(f"{sql}, points p WHERE l.{end} = p.id AND {where.sql}" for end in "ab")
     return sorted(map(Link._make, db.all(sql, **where.values)))
 
 
@@ -158,7 +160,7 @@ def marks(db: Session, cell: str | None) -> list[Point]:
 def loose_ends(db: Session, pieces: Iterable[int] | None) -> list[Point]:
     where = where_points(contins=pieces)
     tips = db.column(
-        f"SELECT p.id FROM {_POINTS} JOIN sections s ON s.id = p.section WHERE {where.sql} "
+        f"SELECT p.id FROM points p JOIN sections s ON s.id = p.section WHERE {where.sql} "
         "AND p.kind = 'cell' AND p.cell_body = 0 AND coalesce(p.ending, '') NOT IN ('end', 'out of series') "
         "AND (SELECT count(*) FROM links WHERE a = p.id) + (SELECT count(*) FROM links WHERE b = p.id) < "
         # A cell that reaches the first or last section has left the series; a lone point has not.
