@@ -12,6 +12,7 @@ from wirework.report.page import Section, Verdict, render_page
 from wirework.report.pairs import pack_pairs, pair_sections
 from wirework.report.pooled.calibration import calibration_section
 from wirework.report.pooled.certainty import certainty_sections
+from wirework.report.pooled.classes import class_sections
 from wirework.report.pooled.columns import column_sections
 from wirework.report.pooled.settings import settings_section
 from wirework.report.pooled.signal import misfit_section, signal_section
@@ -63,6 +64,7 @@ def render_sums(
         [
             *pair_sections(listed, columns, directed=estimate.directed),
             *column_sections(estimate),
+            *class_sections(estimate, experiment),
             *extra,
             *certainty_sections(estimate),
             *checks,
