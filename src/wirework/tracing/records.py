@@ -32,6 +32,12 @@ class Section(NamedTuple):
     width: int | None = None
     height: int | None = None
     remark: str = ""
+    page: int = 0
+    """Which picture of the file it is, from 0."""
+    image_base: str | None = None
+    """Where the project's folder was when a relative `image` was added."""
+    fingerprint: str | None = None
+    """Tells the image from another file of its name."""
     alignment: Alignment | None = None
 
 

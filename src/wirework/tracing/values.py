@@ -109,6 +109,9 @@ _FIELDS: dict[str, dict[str, Check]] = {
         "width": _optional(_count),
         "height": _optional(_count),
         "remark": remark,
+        "page": lambda value, what: whole(value, what, 0, LARGEST_NUMBER),
+        "image_base": _optional(remark),
+        "fingerprint": _optional(label),
         "alignment": _optional(_alignment),
     },
     "points": {

@@ -49,6 +49,12 @@ class View:
         with self._reading() as db:
             return queries.sections(db, number)
 
+    def section(self, section: int) -> Section:
+        with self._reading() as db:
+            for found in queries.sections(db, section=values.whole(section, "section")):
+                return found
+        raise WireworkError(f"Section {section} does not exist.")
+
     def points(
         self,
         section: int | None = None,

@@ -76,8 +76,11 @@ def series(db: Session) -> list[Series]:
     return [Series(*row) for row in db.all(f"SELECT {', '.join(Series._fields)} FROM series ORDER BY id")]
 
 
-def sections(db: Session, number: int | None = None) -> list[Section]:
-    where = Where(number=("number = :number", _id(number, "number", -values.LARGEST_NUMBER)))
+def sections(db: Session, number: int | None = None, section: int | None = None) -> list[Section]:
+    where = Where(
+        number=("number = :number", _id(number, "number", -values.LARGEST_NUMBER)),
+        section=("id = :section", _id(section, "section")),
+    )
     sql = f"SELECT {', '.join(Section._fields)} FROM sections WHERE {where.sql} ORDER BY number, id"
     rows = db.all(sql, **where.values)
     return [Section._make([*row[:-1], row[-1] and tuple(json.loads(row[-1]))]) for row in rows]

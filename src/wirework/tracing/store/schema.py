@@ -40,6 +40,9 @@ Table(
     Column("width", Integer),
     Column("height", Integer),
     _required("remark", Text),
+    _required("page", Integer),
+    Column("image_base", Text),
+    Column("fingerprint", Text),
     Column("alignment", Text),
     Index("sections_by_number", "number"),
 )

@@ -45,7 +45,7 @@ def upgrade() -> None:
         "sections",
         1,
         "id id, series id >series, number int, name text, image text?, width int?, height int?, "
-        "remark text, alignment text?",
+        "remark text, page int, image_base text?, fingerprint text?, alignment text?",
     )
     _table("contins", 1, "id id, kind text, name text?, type text?, colour text?, remark text, cell_key text")
     _table("blocks", 1, "id id, contin id >contins")
