@@ -107,7 +107,15 @@ def assign_cells(puncta: Mapping[str, pd.DataFrame], codes: ColourExperiment) ->
             "pre": np.array([*codes.pre_cells, None])[pre],
             "post": np.array([*codes.post_cells, None])[post],
         }
-        tables.append(pd.concat([pd.DataFrame(cells, dtype="string"), table.reset_index(drop=True)], axis=1))
+        tables.append(
+            pd.concat(
+                [
+                    pd.DataFrame(cells, dtype="string"),
+                    table.drop(columns=list(cells), errors="ignore").reset_index(drop=True),
+                ],
+                axis=1,
+            )
+        )
     for doubt in doubts:
         warnings.warn(doubt, WireworkWarning, stacklevel=2)
     return Assignment(

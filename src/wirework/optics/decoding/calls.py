@@ -31,7 +31,7 @@ def call_markers(light: Floats, noise: Floats, weak: Mask, threshold: float | No
     bright = (light > _least_light(typical, noise, threshold)) & (shares > brightest / 2)
     if threshold is None and bright.any():
         least = float(np.median(_least_light(typical, noise, None) / typical))
-        bright &= brightest > past_the_specks(brightest[bright.any(axis=1), 0], least, 1.0)
+        bright &= brightest > past_the_specks(np.sort(brightest[bright.any(axis=1), 0]), least, 1.0)
     level = (shares * bright).sum(axis=1, keepdims=True) / np.maximum(bright.sum(axis=1, keepdims=True), 1)
     beside = shares > np.maximum(_DIMMEST_MARKER * level, (threshold or DIMMEST_PUNCTUM) / 2)
     return np.asarray((level > 0) & beside & (light > np.where(weak, _SDS_ALONE, _SDS_BESIDE_OTHERS) * noise))

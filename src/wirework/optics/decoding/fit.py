@@ -16,6 +16,7 @@ _SPLITS, _MERGES = 2, 4
 _APART_RADII, _APART_SIGMAS = 1.4, 1.0
 """Two equal discs that touch are 1.4 times as far apart as the radius of one with their joint area.
 Along an axis where the blur is wider than that, less than one sigma of it proves nothing."""
+_ALIKE = 0.3  # the cosine between two puncta's colours
 _ENOUGH_TO_LEARN = 8
 
 
@@ -44,7 +45,10 @@ def learn(image: Image, voxel_um: Floats, seeds: Floats, guess: Shapes) -> tuple
     loose = replace(
         guess, blur=np.maximum(guess.blur / 3, least_blur(voxel_um)), extent=float(guess.blur.max())
     )
-    puncta = mixture.improve(puncta, loose, _ROUNDS)
+    # Faint ones are left out, or they would spread to take in the background's unevenness.
+    peaks = puncta.levels / np.sqrt(np.linalg.det(puncta.spreads))
+    bright = peaks > typical_of(peaks) / 3 if len(puncta) else peaks > 0
+    puncta = mixture.improve(puncta.take(bright), loose, _ROUNDS)
     # Stray molecules clump, so it is the upper tail that counts.
     tails = [np.percentile(light[:, ::2, ::2], [50, 97.7]) for light in mixture.left_over(puncta)]
     noise = np.diff(tails)[:, 0].astype(np.float64) / 2
@@ -111,7 +115,13 @@ def _merge(puncta: Puncta, shapes: Shapes) -> Puncta:
     widest = _apart(2 * shapes.extents(puncta).max(keepdims=True), shapes)[0]
     first, second = KDTree(puncta.centres / widest).query_pairs(1.0, output_type="ndarray").T
     joined = _joined(puncta.take(first), puncta.take(second))
-    gaps = (puncta.centres[first] - puncta.centres[second]) / _apart(shapes.extents(joined), shapes)
+    # Puncta with hardly a colour in common are no halves of one disc, however large.
+    ours, theirs = (
+        each / np.linalg.norm(each, axis=1, keepdims=True)
+        for each in (puncta.light[first], puncta.light[second])
+    )
+    extents = shapes.extents(joined) * ((ours * theirs).sum(axis=1) > _ALIKE)
+    gaps = (puncta.centres[first] - puncta.centres[second]) / _apart(extents, shapes)
     distances = np.linalg.norm(gaps, axis=1)
     free, chosen = np.ones(len(puncta), bool), np.zeros(len(first), bool)
     for pair in np.argsort(distances)[: np.count_nonzero(distances < 1)]:

@@ -72,7 +72,7 @@ class Shapes:
     def plausible(self, puncta: Puncta) -> Puncta:
         """No punctum sharper than the blur, or far wider than its light accounts for."""
         values, vectors = np.linalg.eigh(puncta.spreads - np.diag(self.blur))
-        widest = 3 * np.maximum(self.extents(puncta), self.extent) + 0.1 * self.blur.min()
+        widest = 3 * self.extents(puncta) + 0.1 * self.blur.min()
         values = np.clip(values, 0, widest[:, None])
         return replace(
             puncta, spreads=np.diag(self.blur) + (vectors * values[:, None]) @ vectors.swapaxes(1, 2)

@@ -17,6 +17,7 @@ from wirework.optics.decoding.channels import Channels, Chosen, choose_channels
 from wirework.optics.decoding.reading import Measured, Method, Recipe, measure
 from wirework.optics.detection.pairing import chance_pairs, pair_up, pairing_reach
 from wirework.optics.detection.spots import find_spots
+from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM
 from wirework.optics.markers import POSITION, marker_columns
 from wirework.parallel import Workers
 from wirework.pooled.options import check_choice, check_count, check_range
@@ -84,7 +85,9 @@ def decode(
     chosen = choose_channels(stack, pre, post)
     recipe = Recipe(method, chosen.places, threshold, least_voxels, bleed_through, block_megavoxels * 1e6)
     with Workers(scheduler) as workers:
-        spots = find_spots(stack, chosen.places, workers, progress=progress)
+        spots = find_spots(
+            stack, chosen.places, workers, keep_from=threshold or DIMMEST_PUNCTUM, progress=progress
+        )
         found = measure(stack, spots, recipe, workers, progress)
     settings: dict[str, object] = {"method": method, "threshold": threshold, "bleed_through": bleed_through}
     if method == "thresholds":
@@ -95,7 +98,10 @@ def decode(
     puncta = pd.DataFrame(
         dict(zip(POSITION, found.centres_um[seen].round(4).T, strict=True))
         | marker_columns(chosen.names, found.carried[seen], chosen.pre, chosen.post)
-        | {f"intensity_{name}": light for name, light in zip(chosen.names, found.light[seen].T, strict=True)}
+        | {
+            f"intensity_{name}": light
+            for name, light in zip(chosen.names, found.light[seen].T.astype(np.float32), strict=True)
+        }
     )
     doubts = []
     if weak := list(compress(chosen.names, found.gains.weak)):

@@ -15,6 +15,7 @@ RAY_SIGMAS = 8
 """How far from a peak its surroundings are looked at."""
 
 _OWN_PIXELS = 2  # each way from a peak, left out of the noise around it
+_ENOUGH_PIXELS, _MOST_UNEVEN = 30, 4.0
 _ROUNDING = 1e-5  # of the smoothed value; single precision leaves ripples below this
 
 
@@ -61,9 +62,11 @@ def _is_extreme(response: Image, z: int, y: int, x: int) -> bool:
     return True
 
 
-@compiled("i8(f4[:, :, ::1], f4[:, :, ::1], i8[::1], i8[::1], i8[:, ::1])")
-def extremes(response: Image, smoothed: Image, start: Places, stop: Places, found: Places) -> int:
-    """List the peaks above 0 and the pits below it, from `start` to `stop`, and return how many."""
+@compiled("i8(f4[:, :, ::1], f4[:, :, ::1], f4, i8[::1], i8[::1], i8[:, ::1])")
+def extremes(
+    response: Image, smoothed: Image, least: float, start: Places, stop: Places, found: Places
+) -> int:
+    """List the peaks and pits beyond `least` either way, from `start` to `stop`, and return how many."""
     depth, height, width = response.shape
     count, likely = 0, np.empty(width, np.bool_)
     for z in range(start[0], stop[0]):
@@ -72,7 +75,7 @@ def extremes(response: Image, smoothed: Image, start: Places, stop: Places, foun
             below, above = response[max(z - 1, 0), y], response[min(z + 1, depth - 1), y]
             before, after = response[z, max(y - 1, 0)], response[z, min(y + 1, height - 1)]
             for x in range(width):
-                floor = np.float32(_ROUNDING) * abs(level[x])
+                floor = max(np.float32(_ROUNDING) * abs(level[x]), least)
                 top = max(max(below[x], above[x]), max(before[x], after[x]))
                 bottom = min(min(below[x], above[x]), min(before[x], after[x]))
                 likely[x] = ((line[x] >= top) & (line[x] > floor)) | (
@@ -86,64 +89,115 @@ def extremes(response: Image, smoothed: Image, start: Places, stop: Places, foun
     return count
 
 
+@inlined
+def _window(sums: Floats, top: int, bottom: int, left: int, right: int) -> tuple[float, int]:
+    """From a summed-area table, the sum and count of these rows and columns, ends included, rim left out."""
+    top, bottom = max(top, 1), min(bottom + 1, sums.shape[0] - 2)
+    left, right = max(left, 1), min(right + 1, sums.shape[1] - 2)
+    if top >= bottom or left >= right:
+        return 0.0, 0
+    total = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+    return total, (bottom - top) * (right - left)
+
+
 @compiled("void(f4[:, :, ::1], i8[:, ::1], i8, f8[::1])")
 def pixel_noise(image: Image, places: Places, reach: int, result: Floats) -> None:
-    """The sd of white noise around each place, from a difference so fine that puncta hardly show in it."""
+    """The sd of white noise around each place, from a difference so fine that puncta hardly show in it.
+
+    The places must be in the order of their planes.
+    """
     _, height, width = image.shape
+    sums, down, tabled = np.zeros((height + 1, width + 1)), np.empty(width), -1
     for number in range(len(places)):
         z, y, x = places[number, 0], places[number, 1], places[number, 2]
-        first, end = max(x - reach, 1), min(x + reach + 1, width - 1)
-        total, count = 0.0, 0
-        for j in range(max(y - reach, 1), min(y + reach + 1, height - 1)):
-            before, line, after = image[z, j - 1], image[z, j], image[z, j + 1]
-            left = 0.0 + before[first - 1] - 2.0 * line[first - 1] + after[first - 1]
-            middle = 0.0 + before[first] - 2.0 * line[first] + after[first]
-            for i in range(first, end):
-                right = 0.0 + before[i + 1] - 2.0 * line[i + 1] + after[i + 1]
-                if max(abs(j - y), abs(i - x)) > _OWN_PIXELS:
-                    total, count = total + (left - 2 * middle + right) ** 2, count + 1
-                left, middle = middle, right
-        result[number] = math.sqrt(total / max(count, 1)) / 6
+        if z != tabled:
+            for j in range(1, height - 1):
+                before, line, after, above, below = (
+                    image[z, j - 1],
+                    image[z, j],
+                    image[z, j + 1],
+                    sums[j],
+                    sums[j + 1],
+                )
+                for i in range(width):
+                    down[i] = np.float64(before[i]) + after[i] - 2.0 * line[i]
+                running = 0.0
+                for i in range(1, width - 1):
+                    running += (down[i - 1] - 2 * down[i] + down[i + 1]) ** 2
+                    below[i + 1] = above[i + 1] + running
+            tabled = z
+        total, count, quietest, gap = 0.0, 0, -1.0, _OWN_PIXELS + 1
+        for top, bottom, left, right in (
+            (y - reach, y - gap, x - reach, x + _OWN_PIXELS),
+            (y - reach, y + _OWN_PIXELS, x + gap, x + reach),
+            (y + gap, y + reach, x - _OWN_PIXELS, x + reach),
+            (y - _OWN_PIXELS, y + reach, x - reach, x - gap),
+        ):
+            part, pixels = _window(sums, top, bottom, left, right)
+            total, count = total + part, count + pixels
+            if pixels >= _ENOUGH_PIXELS and part > 0 and (quietest < 0 or part / pixels < quietest):
+                quietest = part / pixels
+        variance = max(total, 0.0) / max(count, 1)
+        # An edge or a far brighter punctum on one side is not noise.
+        result[number] = math.sqrt(variance if quietest < 0 else min(variance, _MOST_UNEVEN * quietest)) / 6
 
 
-@compiled("void(f4[:, :, ::1], i8[:, ::1], i8, f8[::1], f8[::1])")
-def pixel_skew(image: Image, places: Places, reach: int, skews: Floats, steps: Floats) -> None:
-    """The skewness of white noise around each place, and the least step between two pixels there."""
+@compiled("void(f4[:, :, ::1], i8[:, ::1], i8, f8[::1])")
+def pixel_skew(image: Image, places: Places, reach: int, result: Floats) -> None:
+    """The skewness of white noise around each place, from each pixel's excess over its neighbours."""
     _, height, width = image.shape
     for number in range(len(places)):
         plane, y, x = image[places[number, 0]], places[number, 1], places[number, 2]
-        squares, cubes, count, least = 0.0, 0.0, 0, 0.0
+        squares, cubes, count = 0.0, 0.0, 0
         for j in range(max(y - reach, 1), min(y + reach + 1, height - 1)):
+            before, line, after = plane[j - 1], plane[j], plane[j + 1]
             for i in range(max(x - reach, 1), min(x + reach + 1, width - 1)):
-                step = abs(plane[j, i] - plane[j, i - 1])
-                if step > 0 and (least == 0 or step < least):
-                    least = step
                 if max(abs(j - y), abs(i - x)) > _OWN_PIXELS:
-                    excess = (
-                        4.0 * plane[j, i]
-                        - plane[j - 1, i]
-                        - plane[j + 1, i]
-                        - plane[j, i - 1]
-                        - plane[j, i + 1]
-                    )
+                    excess = 4.0 * line[i] - before[i] - after[i] - line[i - 1] - line[i + 1]
                     squares, cubes, count = squares + excess**2, cubes + excess**3, count + 1
         # The weights' squares add up to 20, and their cubes to 60.
-        skews[number] = cubes / 60 * math.sqrt(count) / (squares / 20) ** 1.5 if squares else 0.0
-        steps[number] = least
+        result[number] = cubes / 60 * math.sqrt(count) / (squares / 20) ** 1.5 if squares else 0.0
 
 
-@compiled("void(f4[:, :, ::1], i8[:, ::1], f8[::1], f8[::1], f8[:, ::1])")
-def falls(smoothed: Image, places: Places, signs: Floats, sigma: Floats, result: Floats) -> None:
-    """How far the image falls from each place, along each of eight rays in its plane."""
+@compiled("void(f4[:, :, ::1], i8[:, ::1], f8[::1])")
+def least_steps(image: Image, places: Places, result: Floats) -> None:
+    """The least step between two pixels near each place: one photon, where there are hardly any."""
     for number in range(len(places)):
         z, y, x = places[number, 0], places[number, 1], places[number, 2]
-        for ray in range(8):
-            down, across = sigma[1] * math.sin(ray * math.pi / 4), sigma[2] * math.cos(ray * math.pi / 4)
+        least = 0.0
+        for j in range(y - _OWN_PIXELS, y + _OWN_PIXELS + 1):
+            for i in range(x - _OWN_PIXELS, x + _OWN_PIXELS + 2):
+                step = abs(_at(image, z, j, i) - _at(image, z, j, i - 1))
+                if step > 0 and (least == 0 or step < least):
+                    least = step
+        result[number] = least
+
+
+@compiled("void(f4[:, :, ::1], i8[:, ::1], i8[:, ::1], f8[:, ::1])")
+def gather(image: Image, places: Places, steps: Places, result: Floats) -> None:
+    """The values at these steps from each place. Beyond a face, those on it."""
+    for number in range(len(places)):
+        z, y, x = places[number, 0], places[number, 1], places[number, 2]
+        for step in range(len(steps)):
+            result[number, step] = _at(image, z + steps[step, 0], y + steps[step, 1], x + steps[step, 2])
+
+
+@compiled("void(f4[:, :, ::1], i8[:, ::1], f8[::1], i8[:, :, ::1], f8[:, ::1])")
+def falls(smoothed: Image, places: Places, signs: Floats, rays: Places, result: Floats) -> None:
+    """How far the image falls from each place along each ray, which is a series of steps in y and x.
+
+    -1 for a ray that leaves the image by its second step, before a punctum could have faded.
+    """
+    _, height, width = smoothed.shape
+    for number in range(len(places)):
+        z, y, x = places[number, 0], places[number, 1], places[number, 2]
+        for ray in range(len(rays)):
             deepest = 0.0
-            for step in range(2, RAY_SIGMAS + 1):
-                there = _at(smoothed, z, y + round(step * down), x + round(step * across))
+            for step in range(rays.shape[1]):
+                there = _at(smoothed, z, y + rays[ray, step, 0], x + rays[ray, step, 1])
                 deepest = max(deepest, signs[number] * (smoothed[z, y, x] - there))
-            result[number, ray] = deepest
+            inside = 0 <= y + rays[ray, 1, 0] < height and 0 <= x + rays[ray, 1, 1] < width
+            result[number, ray] = deepest if inside else -1.0
 
 
 @compiled("void(f4[:, :, ::1], i8[:, ::1], f8[::1], i8[::1], f8[:, :, ::1])")

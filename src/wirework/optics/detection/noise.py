@@ -32,13 +32,14 @@ def clear_of_noise(image: Image, places: loops.Places, heights: Floats, sigma: F
     loops.pixel_noise(image, places, reach, noise)
     noise *= _noise_gain(sigma, _weights(sigma), places, image.shape)
     clear = np.flatnonzero(np.abs(heights) > sds * noise)
-    skew, photon = np.empty((2, len(clear)))
-    loops.pixel_skew(image, places[clear], reach, skew, photon)
-    taps = _taps(sigma)
+    places, heights, bar, taps = places[clear], heights[clear], sds * noise[clear], _taps(sigma)
+    doubtful = (heights > 0) & (heights < _MOST_RAISED * bar)
+    skew, photon = np.empty(np.count_nonzero(doubtful)), np.empty(len(clear))
+    loops.pixel_skew(image, places[doubtful], reach, skew)
+    loops.least_steps(image, places, photon)
     skew *= (taps**3).sum() / (taps**2).sum() ** 1.5
-    raised = np.clip(1 + skew * (sds**2 - 1) / (6 * sds), 1, _MOST_RAISED)
-    bar = sds * np.maximum(raised * noise[clear], photon * taps.max())
-    return clear[(heights[clear] < 0) | (heights[clear] > bar)]
+    bar[doubtful] *= np.clip(1 + skew * (sds**2 - 1) / (6 * sds), 1, _MOST_RAISED)
+    return clear[(heights < 0) | (heights > np.maximum(bar, sds * photon * taps.max()))]
 
 
 def _weights(sigma: Floats) -> Floats:
@@ -54,19 +55,20 @@ def _taps(sigma: Floats) -> Floats:
 
 def _noise_gain(sigma: Floats, weights: Floats, places: loops.Places, shape: Sequence[int]) -> Floats:
     """The response's sd at each place, for white noise of sd 1. Mirroring raises it near a face."""
-    plain, mixed, curved = np.empty((3, 3, len(places)))
+    factors, depths = [], []
     for axis, length in enumerate(shape):
         kernel = np.pad(kernel_of(sigma[axis]).astype(np.float64), 1)
         second = weights[axis] * np.convolve(kernel, [-1, 2, -1], "same")
         short = min(length, len(kernel))  # the middle stands for every place that is far from both faces
         sources = np.pad(np.arange(short), len(kernel) // 2, "symmetric")
-        windows = np.lib.stride_tricks.sliding_window_view(sources, len(kernel))
+        windows = np.lib.stride_tricks.sliding_window_view(sources, len(kernel))[: short // 2 + 1]
         a, b = (np.array([np.bincount(row, taps, short) for row in windows]) for taps in (kernel, second))
-        inside = np.minimum(np.minimum(places[:, axis], length - 1 - places[:, axis]), short // 2)
-        plain[axis], mixed[axis], curved[axis] = (
-            (u * v).sum(axis=1)[inside] for u, v in ((a, a), (a, b), (b, b))
-        )
-    mixed, curved = mixed / plain, curved / plain
-    return np.asarray(
-        np.sqrt(plain.prod(axis=0) * (mixed.sum(axis=0) ** 2 + (curved - mixed**2).sum(axis=0)))
+        factors.append([(a * a).sum(axis=1), (a * b).sum(axis=1), (b * b).sum(axis=1)])
+        along = np.arange(length)
+        depths.append(np.minimum(np.minimum(along, along[::-1]), short // 2)[places[:, axis]])
+    plain, mixed, curved = (
+        np.array(np.meshgrid(*each, indexing="ij")) for each in zip(*factors, strict=True)
     )
+    mixed, curved = mixed / plain, curved / plain
+    variances = plain.prod(axis=0) * (mixed.sum(axis=0) ** 2 + (curved - mixed**2).sum(axis=0))
+    return np.asarray(np.sqrt(variances)[tuple(depths)])

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from wirework.formats.stacks.stack import Stack
-from wirework.pooled.arrays import Floats, Indices
+from wirework.pooled.arrays import Floats, Indices, Mask
 
 REACH_UM = 0.4
 """From the middle of a bouton, across the cleft, to the middle of its postsynaptic density."""
 
 _SHIFTS = 8
 _SHIFT_REACHES = 4  # far enough to part true partners, and near enough to stay in the same tissue
-_MOST_SHIFTED = 1_000_000  # puncta in all; beyond that one shift is exact enough
+_MOST_SHIFTED = 10_000  # puncta in all; that many give the count to a few per cent
 
 
 def pairing_reach(stack: Stack, max_distance_um: float | None = None) -> Floats:
@@ -25,19 +25,30 @@ def pairing_reach(stack: Stack, max_distance_um: float | None = None) -> Floats:
 
 def pair_up(pre: Floats, post: Floats) -> tuple[Indices, Indices]:
     """The rows that pair, nearest first. Positions are in units of the greatest distance allowed."""
-    links = KDTree(pre).sparse_distance_matrix(KDTree(post), 1.0, output_type="ndarray")
+    links = _tree(pre).sparse_distance_matrix(_tree(post), 1.0, output_type="ndarray")
     links = links[np.lexsort((links["j"], links["i"], links["v"].round(6)))]
-    first, second = links["i"], links["j"]
+    first, second = links["i"].copy(), links["j"].copy()
+    del links
     chosen = [np.empty((2, 0), np.intp)]
     while len(first):
         # A link that is the shortest left for both its ends would be taken before any rival.
-        best = np.intersect1d(np.unique(first, return_index=True)[1], np.unique(second, return_index=True)[1])
+        best = _is_first(first, len(pre)) & _is_first(second, len(post))
         chosen.append(np.stack([first[best], second[best]]))
-        free = ~(np.isin(first, first[best]) | np.isin(second, second[best]))
+        free = ~(np.isin(first, first[best], kind="table") | np.isin(second, second[best], kind="table"))
         first, second = first[free], second[free]
     pairs = np.concatenate(chosen, axis=1)
     first, second = pairs[:, np.argsort(pairs[1])]
     return first, second
+
+
+def _is_first(ends: Indices, count: int) -> Mask:
+    links, earliest = np.arange(len(ends)), np.full(count, len(ends))
+    np.minimum.at(earliest, ends, links)
+    return np.asarray(earliest[ends] == links)
+
+
+def _tree(points: Floats) -> KDTree:
+    return KDTree(points, leafsize=16, balanced_tree=False)
 
 
 def chance_pairs(pre: Floats, post: Floats, extent: Floats) -> float:

@@ -14,10 +14,12 @@ from wirework.optics.detection.smoothing import radius_of
 from wirework.optics.instruments import FWHM_PER_SIGMA
 from wirework.pooled.arrays import Floats, Indices, Mask
 
+_PLANE = [(0, y, x) for y in (-1, 0, 1) for x in (-1, 0, 1)]
+_ABOVE_AND_BELOW = [(-1, 0, 0), (1, 0, 0)]
 _MOST_RISE = 3.5  # of what is due; a pit with steeper walls is a gap between puncta, not noise
 _LEAST_FALL = 0.25  # of what is due; beside an edge or a corner, the image does not fall at all
 _MOST_ELONGATION = 10.0  # of the curvatures, beyond which a peak is a point on a ridge
-_LEAST_SPREAD = 0.1  # of a peak's pixel, that light puts in its neighbours and a hot pixel does not
+_LEAST_SPREAD = 0.1  # of a peak's pixel, that light puts in three neighbours and a hot pixel does not
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,11 @@ class Peaks:
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
-        """In an order that does not depend on the parts."""
-        whole = cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
-        return whole.take(np.lexsort(np.rint(whole.voxels).T[::-1]))
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def in_order(self) -> Self:
+        """By z, y and x, whatever blocks they came from."""
+        return self.take(np.lexsort(np.rint(self.voxels).T[::-1]))
 
 
 def margin_for(sigma: Floats) -> Indices:
@@ -54,67 +58,73 @@ def _reach(sigma: Floats) -> Indices:
     return np.ceil(sigma * [6, loops.RAY_SIGMAS, loops.RAY_SIGMAS]).astype(np.intp)
 
 
-def peaks_in(image: Image, block: Block, sigma: Floats, sds: float) -> tuple[Peaks, Floats]:
-    """The peaks more than `sds` above the noise, and the depths of the pits that pass the same tests.
+def peaks_in(
+    image: Image, block: Block, sigma: Floats, sds: float, least: float = 0.0
+) -> tuple[Peaks, Floats]:
+    """The peaks above `least` and `sds` of the noise, and the depths of the pits that pass the same tests.
 
     Noise makes as many pits as peaks, and puncta make none.
     """
     smoothed, response = filtered(image, sigma)
-    places = _extremes(response, smoothed, block)
+    places = _extremes(response, smoothed, block, least)
     heights = response[tuple(places.T)].astype(np.float64)
     clear = clear_of_noise(image, places, heights, sigma, sds)
     places, signs, heights = places[clear], np.sign(heights[clear]), np.abs(heights[clear])
 
-    falls = np.empty((len(places), 8))
-    loops.falls(smoothed, places, signs, sigma, falls)
-    falls[_leaving(places, sigma, image.shape)] = np.nan
-    falls.sort(axis=1)
-    rays = np.count_nonzero(~np.isnan(falls), axis=1)
-    fall = falls[np.arange(len(falls)), rays // 2]
-    around = signs[:, None, None, None] * _around(response, places)
-    pixels = _around(image, places)[:, 1]
-    level = smoothed[tuple(places.T)] - signs * fall
-    saturated = (pixels == pixels.max(axis=(1, 2), keepdims=True)).sum(axis=(1, 2)) >= 5
-    saturated &= pixels[:, 1, 1] > level + fall / 2
-    spread = (pixels.sum(axis=(1, 2)) - 9 * level) / np.maximum(signs * (pixels[:, 1, 1] - level), 1e-30)
+    gentle, fall, steepest = _falls(smoothed, places, signs, sigma)
     due = heights / 2 ** (np.count_nonzero(sigma) / 2)  # the fall of a spot that fits the filter
-    shaped = (
-        (falls[np.arange(len(falls)), rays // 8] > _LEAST_FALL * due)
-        & (saturated | _is_round(around[:, 1], sigma))
-        & (signs * spread > 1 + 4 * _LEAST_SPREAD)
+    apart = (gentle > _LEAST_FALL * due) & ((signs > 0) | (steepest < _MOST_RISE * due))
+    places, signs, heights, fall = places[apart], signs[apart], heights[apart], fall[apart]
+
+    around = signs[:, None] * _gathered(response, places, _PLANE + _ABOVE_AND_BELOW)
+    pixels, level = _gathered(image, places, _PLANE), smoothed[tuple(places.T)] - signs * fall
+    own = signs * (pixels[:, 4] - level)
+    saturated = (
+        ((pixels == pixels[:, 4:5]).sum(axis=1) >= 5)
+        & (pixels[:, 4] == pixels.max(axis=1))
+        & (own > fall / 2)
     )
+    spread = np.sort(signs[:, None] * (pixels - level[:, None]), axis=1)[:, -4] > _LEAST_SPREAD * own
+    shaped = spread & (saturated | _is_round(around[:, :9].reshape(-1, 3, 3), sigma))
     kept = shaped & (signs > 0)
+
+    places, fall = places[kept], fall[kept]
     # On a face, the mirror image would pull the peak out of the stack.
-    shifts = _shifts(around[kept]) * ((places[kept] > 0) & (places[kept] < np.subtract(image.shape, 1)))
-    blurred = _widths(smoothed, places[kept], (level + fall / 2)[kept], shifts, sigma)
+    shifts = _shifts(around[kept]) * ((places > 0) & (places < np.subtract(image.shape, 1)))
+    blurred = _widths(smoothed, places, level[kept] + fall / 2, shifts, sigma)
     widths = np.sqrt(np.maximum(blurred**2 - (FWHM_PER_SIGMA * sigma) ** 2, blurred**2 / 9))
     dimming = np.nan_to_num(blurred / widths, nan=1.0).prod(axis=1)
-    voxels = places[kept] + block.low + shifts
-    peaks = Peaks(voxels, heights[kept], fall[kept] * dimming, widths, saturated[kept])
-    steepest = falls[np.arange(len(falls)), rays - 1]
-    return peaks, heights[shaped & (signs < 0) & (steepest < _MOST_RISE * due)]
+    measures = places + block.low + shifts, heights[kept], fall * dimming, widths
+    voxels, tops, intensities, widths = (each.astype(np.float32) for each in measures)  # they may be millions
+    return Peaks(voxels, tops, intensities, widths, saturated[kept]), heights[shaped & (signs < 0)]
 
 
-def _extremes(response: Image, smoothed: Image, block: Block) -> loops.Places:
+def _extremes(response: Image, smoothed: Image, block: Block, least: float) -> loops.Places:
     count = response.size // 20
     while True:
         places = np.empty((count, 3), np.int64)
-        count = loops.extremes(response, smoothed, block.start - block.low, block.stop - block.low, places)
+        count = loops.extremes(
+            response, smoothed, least, block.start - block.low, block.stop - block.low, places
+        )
         if count <= len(places):
             return places[:count]
 
 
-def _leaving(places: loops.Places, sigma: Floats, shape: Sequence[int]) -> Mask:
-    """The rays that leave the image before a punctum could have faded."""
-    angles = np.arange(8) * math.pi / 4
-    ends = places[:, None, 1:] + np.rint(3 * sigma[1:] * np.column_stack([np.sin(angles), np.cos(angles)]))
-    return np.asarray(((ends < 0) | (ends >= shape[1:])).any(axis=2))
+def _falls(smoothed: Image, places: loops.Places, signs: Floats, sigma: Floats) -> list[Floats]:
+    """Of eight rays in the plane: the second gentlest (by a face, the first), the median, the steepest."""
+    angles, lengths = np.arange(8) * math.pi / 4, np.arange(2, loops.RAY_SIGMAS + 1)
+    rays = np.column_stack([np.sin(angles), np.cos(angles)])[:, None] * lengths[:, None] * sigma[1:]
+    falls = np.empty((len(places), 8))
+    loops.falls(smoothed, places, signs, np.rint(rays).astype(np.int64), falls)
+    falls.sort(axis=1)
+    outside, rows = np.minimum(np.count_nonzero(falls < 0, axis=1), 7), np.arange(len(falls))
+    return [falls[rows, np.maximum(outside, 1)], falls[rows, (8 + outside) // 2], falls[:, 7]]
 
 
-def _around(image: Image, places: loops.Places) -> Floats:
-    """Places × 3 × 3 × 3."""
-    z, y, x = (np.clip(places[:, [axis]] + [-1, 0, 1], 0, image.shape[axis] - 1) for axis in range(3))
-    return image[z[:, :, None, None], y[:, None, :, None], x[:, None, None, :]].astype(np.float64)
+def _gathered(image: Image, places: loops.Places, steps: list[tuple[int, int, int]]) -> Floats:
+    values = np.empty((len(places), len(steps)))
+    loops.gather(image, places, np.array(steps, np.int64), values)
+    return values
 
 
 def _is_round(plane: Floats, sigma: Floats) -> Mask:
@@ -127,8 +137,7 @@ def _is_round(plane: Floats, sigma: Floats) -> Mask:
 
 def _shifts(around: Floats) -> Floats:
     """To the top of a parabola along each axis."""
-    lines = np.stack([around[:, :, 1, 1], around[:, 1, :, 1], around[:, 1, 1, :]], axis=1)
-    before, middle, after = np.moveaxis(lines, 2, 0)
+    before, middle, after = around[:, [9, 1, 3]], around[:, [4, 4, 4]], around[:, [10, 7, 5]]
     bend = 2 * middle - before - after
     return np.asarray(
         np.divide(after - before, 2 * bend, out=np.zeros_like(bend), where=bend > 0).clip(-0.5, 0.5)

@@ -1,6 +1,7 @@
 """The spots of each channel of a whole stack, block by block. Puncta and nuclei are both spots."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from wirework.formats.stacks.stack import Stack
 from wirework.memory import require_memory
 from wirework.optics.blocks import Block, Piece, cut, samples
 from wirework.optics.detection.peaks import Peaks, margin_for, peaks_in
-from wirework.optics.detection.thresholds import Levels, choose_levels
+from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM, Levels, choose_levels
 from wirework.optics.instruments import FWHM_PER_SIGMA
 from wirework.parallel import Workers
 from wirework.pooled.arrays import Floats, Indices
@@ -29,29 +30,33 @@ _USUAL_DIAMETER_UM = np.array([0.5, 0.3, 0.3])
 _DIAMETERS_UM = np.array([[0.15, 0.15, 0.15], [3.0, 1.0, 1.0]])  # the least and most that are learned
 _FILTER_SHARE = 0.8  # of a punctum's width: it loses little of the signal, and parts close neighbours
 _LEAST_SIGMA, _MOST_SIGMA = np.array([0.5, 0.8, 0.8]), 40.0
-_SAMPLE_VOXELS, _ENOUGH, _TOO_FEW = 5e5, 40, 5
+_SAMPLE_VOXELS, _ENOUGH, _TOO_FEW = 1.5e5, 40, 5
+_PASSED_OVER = 0.5
 
 
 @dataclass(frozen=True)
 class Spots:
-    """Every peak of one channel that is clear of the noise, and the height from which they count."""
+    """The peaks of one channel, and the height from which they count."""
 
     peaks: Peaks
+    heights: Floats
+    """Of every peak that was looked at, even those too dim to have been kept."""
     levels: Levels
     diameter_um: Floats
     """Of the spots that the filter was matched to, along z, y and x."""
 
     @property
     def kept(self) -> Peaks:
-        return self.peaks.take(self.peaks.heights > self.levels.threshold)
+        bright = self.peaks.heights > self.levels.threshold
+        return self.peaks if bright.all() else self.peaks.take(bright)
 
 
 @dataclass(frozen=True)
 class _Task:
     piece: Piece
     block: Block
-    channels: Sequence[int]
-    sigmas: Sequence[Floats]
+    wanted: Sequence[tuple[int, Floats, float]]
+    """Each channel, its filter's sigma, and the least height to look at."""
     sds: float
 
 
@@ -62,32 +67,71 @@ def find_spots(
     *,
     sds: float = SDS_ALONE,
     diameter_um: Floats | None = None,
+    thresholds: Sequence[float | None] = (),
+    keep_from: float | None = None,
     block_voxels: float = BLOCK_VOXELS,
     progress: Progress = silent,
 ) -> list[Spots]:
-    """For each of `channels`, counted from 0. Without `diameter_um` (z, y, x), each channel gives its own."""
+    """For each of `channels`, counted from 0. Without `diameter_um` (z, y, x), each channel gives its own.
+
+    Peaks below a threshold are dropped, but for those above `keep_from` times the typical height.
+    """
     if min(stack.shape[1:]) < _LEAST_PIXELS:
         raise WireworkError(
             f"{stack.name} is only {stack.shape[1]} × {stack.shape[2]} pixels, and {_LEAST_PIXELS} each way "
             "are needed. If those are not its y and x, give --axes."
         )
     progress("Measuring the puncta", 0, None)
-    diameters = [_measure(stack, channel) if diameter_um is None else diameter_um for channel in channels]
-    sigmas = [sigma_for(stack, diameter) for diameter in diameters]
+    given = list(thresholds or [None] * len(channels))
+    surveys = [_survey(stack, channel) if diameter_um is None else (diameter_um, 0.0) for channel in channels]
+    sigmas = [sigma_for(stack, diameter) for diameter, _ in surveys]
     blocks = cut(stack.shape, np.max([margin_for(sigma) for sigma in sigmas], axis=0), block_voxels)
     largest = max(np.prod(block.high - block.low, dtype=float) for block in blocks)
     require_memory(
         _BYTES_PER_VOXEL * largest, f"A block of {stack.name}", "Lower --block-size, or bin the image."
     )
-    tasks = [_Task(Piece.of(stack, block), block, channels, sigmas, sds) for block in blocks]
-    found = []
-    by_channel = zip(*workers.map(_search, tasks, progress, "Searching block"), strict=True)
-    for parts, diameter in zip(by_channel, diameters, strict=True):
-        peaks = _one_per_plateau(Peaks.joined([part[0] for part in parts]), diameter / stack.voxel_size_um)
-        pits = np.concatenate([part[1] for part in parts])
-        levels = choose_levels(peaks.heights, pits, volume_of(stack, np.array(stack.shape)))
-        found.append(Spots(peaks, levels, diameter))
+
+    def search(places: Sequence[int], floors: Sequence[float]) -> Iterator[Spots]:
+        wanted = [
+            (channels[place], sigmas[place], floor) for place, floor in zip(places, floors, strict=True)
+        ]
+        tasks = [_Task(Piece.of(stack, block), block, wanted, sds) for block in blocks]
+        results = workers.map(_search, tasks, progress, "Searching block")
+        for place in places:
+            yield _collect(
+                stack, [result.pop(0) for result in results], surveys[place][0], given[place], keep_from
+            )
+
+    # Specks far below the samples' threshold are most of the work, and are passed over. If the
+    # threshold of the whole stack turns out near them, that channel is searched again in full.
+    lowered = min(keep_from / DIMMEST_PUNCTUM, 1) if keep_from else 1
+    floors = [
+        _PASSED_OVER * lowered * min(level, math.inf if mine is None else mine)
+        for (_, level), mine in zip(surveys, given, strict=True)
+    ]
+    found = list(search(range(len(channels)), floors))
+    for place, floor in enumerate(floors):
+        if found[place].levels.threshold < 1.25 * floor:
+            (found[place],) = search([place], [0.0])
     return found
+
+
+def _collect(
+    stack: Stack,
+    results: list[tuple[Peaks, Floats]],
+    diameter_um: Floats,
+    threshold: float | None,
+    keep_from: float | None,
+) -> Spots:
+    heights = np.concatenate([peaks.heights for peaks, _ in results])
+    levels = choose_levels(
+        heights, np.concatenate([pits for _, pits in results]), volume_of(stack, np.array(stack.shape))
+    )
+    if threshold is not None:
+        levels = replace(levels, threshold=threshold, reason="you")
+    least = levels.threshold if keep_from is None else min(levels.threshold, keep_from * levels.typical)
+    kept = Peaks.joined([peaks.take(peaks.heights > least) for peaks, _ in results]).in_order()
+    return Spots(_one_per_plateau(kept, diameter_um / stack.voxel_size_um), heights, levels, diameter_um)
 
 
 def sigma_for(stack: Stack, diameter_um: Floats) -> Floats:
@@ -103,8 +147,8 @@ def sigma_for(stack: Stack, diameter_um: Floats) -> Floats:
 
 def _search(task: _Task) -> list[tuple[Peaks, Floats]]:
     return [
-        peaks_in(task.piece.read([channel])[0], task.block, sigma, task.sds)
-        for channel, sigma in zip(task.channels, task.sigmas, strict=True)
+        peaks_in(task.piece.read([channel])[0], task.block, sigma, task.sds, floor)
+        for channel, sigma, floor in task.wanted
     ]
 
 
@@ -114,8 +158,8 @@ def volume_of(stack: Stack, shape: Indices) -> float:
     return float(max(depth * (stack.shape[0] > 1), _USUAL_DIAMETER_UM[0]) * height * width)
 
 
-def _measure(stack: Stack, channel: int) -> Floats:
-    """The median size of the brighter puncta in a few samples of the stack."""
+def _survey(stack: Stack, channel: int) -> tuple[Floats, float]:
+    """From a few samples: the brighter puncta's median size, and the threshold if there is stray label."""
     diameter = _USUAL_DIAMETER_UM
     for _ in range(2):
         sigma, parts, pits, volume = sigma_for(stack, diameter), [], [], 0.0
@@ -138,7 +182,7 @@ def _measure(stack: Stack, channel: int) -> Floats:
         before, diameter = diameter, np.clip([axial, lateral, lateral], *_DIAMETERS_UM).round(3)
         if np.allclose(diameter[sigma > 0], before[sigma > 0], rtol=0.25):
             break
-    return np.asarray(diameter)
+    return diameter, levels.threshold if levels.reason == "stray label" else 0.0
 
 
 def _one_per_plateau(peaks: Peaks, diameter: Floats) -> Peaks:

@@ -3,7 +3,7 @@
 import time
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -81,14 +81,11 @@ def detect(
             workers,
             sds=_SDS_PAIRED if len(roles) == 2 else SDS_ALONE,
             diameter_um=None if diameter_um is None else diameter_um * np.array([1.5, 1, 1]),
+            thresholds=[given.get(role) for role in roles],
             block_voxels=block_megavoxels * 1e6,
             progress=progress,
         )
     spots = dict(zip(roles, found, strict=True))
-    for role, threshold in given.items():
-        spots[role] = replace(
-            spots[role], levels=replace(spots[role].levels, threshold=threshold, reason="you")
-        )
     voxel = np.array(stack.voxel_size_um)
     settings: dict[str, object] = {"shape": list(stack.shape), "voxel_size_um": voxel.tolist()}
     for role, each in spots.items():
@@ -163,15 +160,17 @@ def _paired(stack: Stack, pre: Peaks, post: Peaks, reach: Floats) -> tuple[pd.Da
         voxel,
         pre_intensity=pre.intensities,
         post_intensity=post.intensities,
-        distance_um=np.linalg.norm((pre.voxels - post.voxels) * voxel, axis=1).round(4),
+        distance_um=np.linalg.norm((pre.voxels - post.voxels) * voxel, axis=1).astype(np.float32),
     )
     return table, chance
 
 
 def _table(positions: Floats, peaks: Peaks, voxel: Floats, **columns: Floats) -> pd.DataFrame:
-    down, across = (peaks.widths * voxel).T[1:]
+    down, across = (peaks.widths[:, 1:] * voxel[1:]).T
     diameter = np.sqrt(np.fmax(down, across) * np.fmin(down, across))
-    return pd.DataFrame(positions.round(4), columns=POSITION).assign(diameter_um=diameter.round(4), **columns)
+    return pd.DataFrame(positions.round(6), columns=POSITION).assign(
+        diameter_um=diameter.astype(np.float32), **columns
+    )
 
 
 def _doubts(stack: Stack, spots: Mapping[str, Spots], found: int, chance: float | None) -> list[str]:

@@ -31,7 +31,7 @@ class Levels:
 def choose_levels(heights: Floats, pits: Floats, volume_um3: float) -> Levels:
     """Keep all that is clear of the noise, unless a crowd of dim peaks shows that there is stray label."""
     floor = _noise_floor(heights, pits)
-    heights = heights[heights > floor]
+    heights = np.sort(heights[heights > floor])
     if not len(heights):
         return Levels(floor, 0.0, "noise")
     typical = typical_of(heights, volume_um3)
@@ -48,21 +48,24 @@ def typical_of(heights: Floats, volume_um3: float = math.inf) -> float:
     It is approached from above, so a crowd of faint specks cannot take it over. The few brightest,
     which may be beads or debris, count as the next brightest.
     """
-    ordered = np.sort(heights)
+    ordered = np.sort(heights).astype(np.float64)
     outliers = int(min(_OUTLYING_SHARE * len(ordered), _DEBRIS_PER_UM3 * volume_um3))
     ordered = np.minimum(ordered, ordered[-1 - min(max(_OUTLIERS, outliers), (len(ordered) - 1) // 2)])
     typical, count = float(ordered[-1]), 0
-    while len(kept := ordered[np.searchsorted(ordered, DIMMEST_PUNCTUM * typical) :]) > count:
+    while True:
+        kept = ordered[
+            np.searchsorted(ordered, past_the_specks(ordered, DIMMEST_PUNCTUM * typical, typical)) :
+        ]
+        if len(kept) <= count:
+            return typical
         typical, count = float(kept @ kept / kept.sum()), len(kept)
-    return typical
 
 
-def past_the_specks(heights: Floats, cut: float, typical: float) -> float:
-    """Raise `cut` while the peaks just above it thin out steeply, as only the brightest specks do.
+def past_the_specks(ordered: Floats, cut: float, typical: float) -> float:
+    """Raise `cut` while the `ordered` heights just above it thin out steeply, as the brightest specks do.
 
     On a logarithmic scale, synapses grow more numerous up to about half the typical height.
     """
-    ordered = np.sort(heights)
     while cut < typical / 2:
         nearer, further = np.diff(np.searchsorted(ordered, cut * _BAND ** np.arange(3)))
         if nearer - _STEEP * further <= math.sqrt(nearer + _STEEP**2 * further):
@@ -80,8 +83,13 @@ def _noise_floor(heights: Floats, pits: Floats) -> float:
 
 
 def _is_cluttered(heights: Floats, typical: float) -> bool:
-    """Whether dim peaks are too many for synapses: over half of what even exponential sizes would supply."""
+    """Whether the dim peaks are no synapses.
+
+    They are not if a gap parts them from the rest, or if they are over half as many as even
+    exponential sizes would supply.
+    """
     cut, mean = DIMMEST_PUNCTUM * typical, typical / 2
     dim = np.count_nonzero(heights < cut)
     supply = (len(heights) - dim) * math.expm1(max(cut - heights.min(), 0) / mean)
-    return bool(dim > supply / 2 + 1)
+    cut_off = not ((heights >= cut) & (heights < _BAND**2 * cut)).any()
+    return bool(dim > supply / 2 + 1 or (dim and cut_off))

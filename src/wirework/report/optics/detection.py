@@ -83,7 +83,7 @@ def _thresholds(detection: Detection) -> Section:
             "threshold": detection.thresholds[role],
             "flag": "--threshold" if role == "channel" else f"--{role}-threshold",
             "reason": _REASONS[spots.levels.reason],
-            "plot": _heights(spots, detection.thresholds[role]) if len(spots.peaks) else None,
+            "plot": _heights(spots, detection.thresholds[role]) if len(spots.heights) else None,
         }
         for role, (_, spots) in detection._spots.items()
     ]
@@ -92,7 +92,7 @@ def _thresholds(detection: Detection) -> Section:
 
 def _heights(spots: Spots, threshold: float) -> str:
     def draw(axes: Axes) -> None:
-        heights = spots.peaks.heights
+        heights = spots.heights
         kept = heights > threshold
         parts = [heights[~kept], heights[kept]]
         bins = np.geomspace(heights.min() / 1.1, heights.max() * 1.1, 40)

@@ -56,7 +56,7 @@ def write_decoding(
 
 
 def fill_detection(folder: Path, detection: Detection, *, report: bool) -> None:
-    _write_rounded(detection.puncta, folder / "puncta.csv")
+    write_table(detection.puncta, folder / "puncta.csv")
     summary = {
         "synapses": len(detection.puncta),
         "chance_pairs": detection.chance_pairs,
@@ -83,9 +83,9 @@ def fill_decoding(
     warnings = [text for each in decodings.values() for text in each.warnings]
     assignment = None if codes is None else assign_cells(tables, codes)
     if assignment is None:
-        _write_rounded(pd.concat(tables, names=["trial"]).reset_index("trial"), folder / "synapses.csv")
+        write_table(pd.concat(tables, names=["trial"]).reset_index("trial"), folder / "synapses.csv")
     else:
-        _write_rounded(assignment.synapses, folder / "synapses.csv")
+        write_table(assignment.synapses, folder / "synapses.csv")
         write_table(assignment.connectome.to_pandas(), folder / "edges.csv")
         write_experiment(assignment.experiment, folder / "experiment")
         warnings += assignment.warnings
@@ -108,14 +108,6 @@ def fill_decoding(
         field.picture(first._chosen.pre, centres[trial][field.rows]).save(folder / "overlay.png")
         (folder / "report.html").write_text(render_decoding(decodings, fields, assignment), encoding="utf-8")
     return assignment
-
-
-def _write_rounded(table: pd.DataFrame, path: Path) -> None:
-    """Intensities keep the six figures that single precision gave them."""
-    columns = [name for name in table if "intensity" in str(name) and table[name].dtype.kind == "f"]
-    write_table(
-        table.assign(**{str(name): table[name].map("{:.6g}".format).astype(float) for name in columns}), path
-    )
 
 
 def _write_summary(
