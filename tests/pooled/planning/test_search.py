@@ -75,6 +75,11 @@ def test_a_leap_to_exact_is_bracketed(law, needed, r2):
     assert 1.06 * needed <= wirework.plan(CIRCUIT, r2=r2, rate=0.5).animals <= 1.5 * needed
 
 
+def test_a_leap_from_nothing_is_bracketed_too(law):
+    law(lambda job: 1.0 if lucky_animals(job) > 3000 else 0.001)
+    assert 1.06 * 3000 <= wirework.plan(CIRCUIT, rate=0.5).animals <= 1.6 * 3000
+
+
 def test_an_accuracy_that_never_comes_is_not_promised(law):
     law(lambda job: min(0.6, job.run.animals / 2000))
     plan = wirework.plan(CIRCUIT, relative_noise=0.03)

@@ -89,7 +89,7 @@ class Advice:
             scores = "" if main.goal.exact else f", with r² {low}" + ("" if low == high else f" to {high}")
             yield f"All {len(main.checks)} fresh simulations of that experiment reached it{scores}."
         if tables.is_extrapolated(main):
-            yield "That is extrapolated, not simulated at full size."
+            yield "That is extrapolated, not simulated as it stands."
         time = duration(self.animals * minutes / 60)
         yield f"At {duration(minutes / 60)} per animal, {self.animals:,} need {time} of microscope time."
 

@@ -20,6 +20,10 @@ Steps: TypeAlias = Generator[list[Job], list[Outcome], T]
 
 _PROBING_ROUNDS, _CHECKING_ROUNDS = 5, 4
 _NEAR = math.log(1.15)
+LONGEST_STRIDE = 2.0
+"""Between guesses. From a solve that found next to nothing, theory would stride much too far."""
+
+_HURRIED_SWEEPS = 100
 _SATURATED = 1 - 1e-6
 
 
@@ -48,10 +52,12 @@ class Search:
         """Fresh simulations at `animals`, if they confirmed it."""
         self.animals = 0
 
-    def simulate(self, counts: Sequence[float]) -> Steps[list[Point]]:
+    def simulate(self, counts: Sequence[float], *, hurried: bool = False) -> Steps[list[Point]]:
+        """A `hurried` solve that goes badly is not tried again in slower ways, which can take a minute."""
         approach, goal = self.approach, self.goal
+        run = approach.job.run.but(max_iterations=_HURRIED_SWEEPS) if hurried else approach.job.run
         runs = [
-            approach.job.run.but(animals=round(min(max(count, approach.fewest), approach.most)), seed=seed)
+            run.but(animals=round(min(max(count, approach.fewest), approach.most)), seed=seed)
             for count, seed in zip(counts, self._seeds, strict=False)
         ]
         outcomes = yield [replace(approach.job, run=run) for run in runs]
@@ -71,7 +77,7 @@ class Search:
             guess, close = self._crossing()
             if close or guess > most:
                 break
-        margin = 1.05 + 2 / math.sqrt(self.approach.job.wiring.chemical.nnz)
+        margin = 1.1 + 2 / math.sqrt(self.approach.job.wiring.chemical.nnz)
         for attempt in range(_CHECKING_ROUNDS):
             failed = [point.animals for point in self.points if not point.reached]
             least = max(margin * max([guess, *failed]), 1.1**attempt * self.animals, fewest)
@@ -107,8 +113,8 @@ class Search:
         if passed <= max(math.exp(_NEAR) * failed, failed + 1):
             return passed, True
         if passed < math.inf:
-            return math.sqrt(passed * min(max(guess, failed), passed)), False
-        return max(guess, 1.12 * failed, failed + 1), False
+            return math.sqrt(passed * (guess if failed < guess < passed else failed)), False
+        return min(max(guess, 1.12 * failed, failed + 1), LONGEST_STRIDE * failed), False
 
     def _leave_room(self, points: list[Point]) -> bool:
         scores = [point.r2 for point in points]

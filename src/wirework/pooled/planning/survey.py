@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from wirework.pooled.planning.approaches import Approach, Circuit
-from wirework.pooled.planning.search import Goal, Search, Steps, together
+from wirework.pooled.planning.search import LONGEST_STRIDE, Goal, Search, Steps, together
 from wirework.pooled.sweeps.runs import Colours
 
 RATES = 0.5, 0.3, 0.2, 0.1, 0.05
@@ -68,6 +68,7 @@ class Survey:
         # Rates compare fairly only at about the same accuracy, so a pilot finds where that lies.
         pilot = min(self.by_rate.values(), key=lambda search: search.approach.real_theory(search.goal.r2))
         efficiency = yield from self._efficiency_of(pilot, pilot.approach.efficiency)
+        efficiency = min(efficiency, LONGEST_STRIDE * pilot.approach.efficiency)
         yield from together([self._try_rate(rate, efficiency) for rate in self.by_rate])
         rate = self._given_rate or self.best_rate()
         approach = self.circuit.by_total(rate, self.goal.r2)
@@ -76,7 +77,7 @@ class Survey:
             self._trusted_efficiency(rate) * approach.theory(self.goal.r2), self._repeats(4)
         )
         yield from self.main.simulate(
-            [share * min(self.main.animals, approach.most / 1.4) for share in _CURVE]
+            [share * min(self.main.animals, approach.most / 1.4) for share in _CURVE], hurried=True
         )
 
     def _try_rate(self, rate: float, expected: float) -> Steps[None]:
@@ -84,7 +85,9 @@ class Survey:
 
     def _efficiency_of(self, search: Search, expected: float) -> Steps[float]:
         theory = search.approach.theory
-        points = yield from search.simulate([expected * theory(search.goal.r2)] * self._repeats(1))
+        points = yield from search.simulate(
+            [expected * theory(search.goal.r2)] * self._repeats(1), hurried=True
+        )
         return points[0].animals / theory(float(np.mean([point.r2 for point in points])))
 
     def _repeats(self, usual: int) -> int:
