@@ -13,6 +13,13 @@ if TYPE_CHECKING:
     from wirework.tracing.edit import Edit
     from wirework.tracing.errors import AlreadyApplied, NeedsConfirmation, ProjectUnavailable, StaleEdit
     from wirework.tracing.exchange.importing import ImportReport, import_project
+    from wirework.tracing.images.adding import ImageReport, add_images
+    from wirework.tracing.images.affines import adjust_alignment
+    from wirework.tracing.images.aligning import AlignmentReport, align_sections
+    from wirework.tracing.images.example import make_example
+    from wirework.tracing.images.proposals import propose
+    from wirework.tracing.images.relinking import RelinkReport, relink_images
+    from wirework.tracing.images.tiles import Tiles
     from wirework.tracing.outputs.export import export_project
     from wirework.tracing.outputs.maps import neuron_map
     from wirework.tracing.outputs.view3d import view_3d
@@ -33,6 +40,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Agreement": "tracing.agreement.comparison",
+    "AlignmentReport": "tracing.images.aligning",
     "AlreadyApplied": "tracing.errors",
     "Changes": "tracing.records",
     "Contin": "tracing.records",
@@ -40,6 +48,7 @@ _HOMES = {
     "Edit": "tracing.edit",
     "Entry": "tracing.records",
     "Finding": "tracing.checks",
+    "ImageReport": "tracing.images.adding",
     "ImportReport": "tracing.exchange.importing",
     "Link": "tracing.records",
     "NeedsConfirmation": "tracing.errors",
@@ -47,22 +56,31 @@ _HOMES = {
     "Point": "tracing.records",
     "Project": "tracing.project",
     "ProjectUnavailable": "tracing.errors",
+    "RelinkReport": "tracing.images.relinking",
     "Section": "tracing.records",
     "Series": "tracing.records",
     "StaleEdit": "tracing.errors",
     "Synapse": "tracing.records",
+    "Tiles": "tracing.images.tiles",
     "View": "tracing.view",
+    "add_images": "tracing.images.adding",
+    "adjust_alignment": "tracing.images.affines",
     "agree": "tracing.agreement.comparison",
+    "align_sections": "tracing.images.aligning",
     "check_project": "tracing.checks",
     "create_project": "tracing.project",
     "export_project": "tracing.outputs.export",
     "import_project": "tracing.exchange.importing",
+    "make_example": "tracing.images.example",
     "neuron_map": "tracing.outputs.maps",
+    "propose": "tracing.images.proposals",
+    "relink_images": "tracing.images.relinking",
     "view_3d": "tracing.outputs.view3d",
 }
 
 __all__ = [
     "Agreement",
+    "AlignmentReport",
     "AlreadyApplied",
     "Changes",
     "Contin",
@@ -70,6 +88,7 @@ __all__ = [
     "Edit",
     "Entry",
     "Finding",
+    "ImageReport",
     "ImportReport",
     "Link",
     "NeedsConfirmation",
@@ -77,17 +96,25 @@ __all__ = [
     "Point",
     "Project",
     "ProjectUnavailable",
+    "RelinkReport",
     "Section",
     "Series",
     "StaleEdit",
     "Synapse",
+    "Tiles",
     "View",
+    "add_images",
+    "adjust_alignment",
     "agree",
+    "align_sections",
     "check_project",
     "create_project",
     "export_project",
     "import_project",
+    "make_example",
     "neuron_map",
+    "propose",
+    "relink_images",
     "view_3d",
 ]
 

@@ -21,9 +21,20 @@ def new(
     project: ProjectPlace,
     pixel_size_nm: PixelSize = None,
     thickness_nm: Thickness = None,
+    example: Annotated[bool, typer.Option("--example", help="Fill it with simulated sections.")] = False,
     force: Replace = False,
 ) -> None:
-    """Make an empty project."""
+    """Make an empty project, or a small one to learn on."""
+    if example:
+        if pixel_size_nm is not None or thickness_nm is not None:
+            raise typer.BadParameter("The example has its own pixel size and thickness. Leave them out.")
+        from wirework.tracing import make_example
+
+        with shown_progress() as progress:
+            made = make_example(project, force=force, progress=progress)
+        with made:
+            typer.echo(f"Made the example project {made.name}. Open it with `wirework trace serve`.")
+        return
     from wirework.tracing import create_project
 
     with create_project(project, pixel_size_nm=pixel_size_nm, thickness_nm=thickness_nm, force=force) as made:
@@ -105,7 +116,7 @@ def scale(
     lengths = {"pixel_size_nm": pixel_size_nm, "thickness_nm": thickness_nm}
     if not (given := {name: length for name, length in lengths.items() if length is not None}):
         raise typer.BadParameter("Give --pixel-size-nm, --thickness-nm or both.")
-    with Project(project) as opened, opened.edit(_user(), summary="set the scale") as edit:
+    with Project(project) as opened, opened.edit(user_name(), summary="set the scale") as edit:
         if not (chosen := [row for row in edit.series() if series in (None, row.name)]):
             raise WireworkError(f"There is no series {series!r}. `wirework trace info` lists them.")
         for row in chosen:
@@ -136,7 +147,7 @@ def _show(totals: dict[str, int]) -> None:
         typer.echo(f"{count:>10,}  {name}")
 
 
-def _user() -> str:
+def user_name() -> str:
     try:
         return getpass.getuser()
     except (OSError, KeyError):  # a container's user may have no name

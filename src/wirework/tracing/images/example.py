@@ -6,16 +6,17 @@ import imagecodecs
 import platformdirs
 
 from wirework.formats.output import new_file
+from wirework.progress import Progress, silent
 from wirework.tracing.addresses import Place
 from wirework.tracing.edit import Edit
 from wirework.tracing.images import tissue as simulated
-from wirework.tracing.images.files import reference
+from wirework.tracing.images.adding import add_images
 from wirework.tracing.project import Project, create_project
 
 _AUTHOR = "example"
 
 
-def make_example(location: Place, *, force: bool = False) -> Project:
+def make_example(location: Place, *, force: bool = False, progress: Progress = silent) -> Project:
     """Make a project of 12 simulated sections, with two cells and their synapse traced and a third begun."""
     project = create_project(
         location, pixel_size_nm=simulated.PIXEL_NM, thickness_nm=simulated.THICKNESS_NM, force=force
@@ -26,10 +27,7 @@ def make_example(location: Place, *, force: bool = False) -> Project:
         for path, image in zip(paths, simulated.tissue().images, strict=True):
             with new_file(path, force=True) as fresh:
                 fresh.write_bytes(imagecodecs.jpeg8_encode(image, level=92))
-        with project.edit(_AUTHOR) as edit:
-            for number, path in enumerate(paths, 1):
-                size = {"width": simulated.SIDE, "height": simulated.SIDE}
-                edit.add_section(number, name=path.stem, **size, **reference(path, project.folder))
+        add_images(project, paths, author=_AUTHOR, progress=progress)
         with project.edit(_AUTHOR, summary="trace the first cells") as edit:
             _trace(edit)
     except BaseException:

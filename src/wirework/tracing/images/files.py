@@ -1,14 +1,19 @@
 """Where a section's image is, and whether a file is still that image."""
 
+import glob
 import hashlib
 import os
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from wirework.errors import WireworkError
+from wirework.formats.output import StrPath
+from wirework.tracing.images.naming import natural
 from wirework.tracing.records import Section
 
+_SUFFIXES = ".tif", ".tiff", ".btf", ".png", ".jpg", ".jpeg"
 _SAMPLES, _SAMPLE_BYTES = 64, 4096
 
 
@@ -58,6 +63,46 @@ def locate(section: Section, folder: Path | None) -> Path:
     )
 
 
-def file_name(section: Section) -> str:
-    """Of its image, even if the path was written on another system."""
-    return (section.image or "").replace("\\", "/").rpartition("/")[2]
+def is_found(section: Section, folder: Path | None) -> bool:
+    try:
+        locate(section, folder)
+    except WireworkError:
+        return False
+    return True
+
+
+def image_files(places: StrPath | Iterable[StrPath], *, deep: bool = False) -> list[Path]:
+    """Files, the images in folders, and what wildcards match, each once and in natural order."""
+    found: set[Path] = set()
+    for place in [places] if isinstance(places, str | os.PathLike) else places:
+        given = Path(place).expanduser()
+        # Windows leaves wildcards to the program.
+        matches = [given] if given.exists() else [Path(name) for name in glob.glob(str(given))]  # noqa: PTH207
+        if not matches:
+            raise WireworkError(f"{place} does not exist. Check the path.")
+        for match in matches:
+            if match.is_dir():
+                found.update(_images_in(match.resolve(), deep))
+            elif match.is_file():
+                found.add(match.parent.resolve() / match.name)  # a link's own name carries the number
+            else:
+                raise WireworkError(f"{match} is not an ordinary file. Give images, or their folder.")
+    if not found:
+        raise WireworkError(
+            "No TIFF, PNG or JPEG file was found. Give the images, or the folder that holds them."
+        )
+    return sorted(found, key=lambda path: (natural(path), path))
+
+
+def _images_in(folder: Path, deep: bool) -> Iterator[Path]:
+    for path in folder.rglob("*") if deep else folder.iterdir():
+        if (
+            path.suffix.lower() in _SUFFIXES
+            and not path.name.startswith(".")
+            and (path.is_file() or not deep)
+        ):
+            if not path.is_file():
+                raise WireworkError(
+                    f"{path} is not an ordinary file, or is a broken link. Mend or remove it."
+                )
+            yield path

@@ -18,12 +18,13 @@ from wirework.memory import require_memory
 LONGEST_SIDE = 200_000
 MOST_PIXELS = 10**10
 MOST_SECTIONS = 100_000
-SUFFIXES = ".tif", ".tiff", ".btf", ".png", ".jpg", ".jpeg"
 
 # Going by content, and naming the loader, keeps libvips's other decoders away from users' files.
 _SIGNATURES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"} | dict.fromkeys(
     [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], "tiff"
 )
+_IN_A_PAGE = "height", "width", "sample"
+_STREAMED = "NONE", "LZW", "JPEG", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS"  # libvips may lack the others
 _CLIPPED = 0.001
 
 pyvips.cache_set_max(0)  # it would keep files open, and answer for a file that has since changed
@@ -131,9 +132,6 @@ def _tiff_pages(path: Path) -> list[Picture]:
         return [Picture(path, n, page.imagewidth, page.imagelength) for n, page in kept or [(0, first)]]
 
 
-_IN_A_PAGE = "height", "width", "sample"
-
-
 def _ends_early(tiff: tifffile.TiffFile) -> bool:
     """Whether the last page that could be read points to another."""
     tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
@@ -151,7 +149,15 @@ def _tiff_pixels(path: Path, number: int) -> Any:
             _require(2 * page.nbytes, path)
             pixels = np.fromfile(path, stored, math.prod(page.shape), offset=start).reshape(page.shape)
             return pyvips.Image.new_from_array(pixels.astype(page.dtype, copy=False))
-        if page.compression in _STREAMED and page.bitspersample in (1, 2, 4, 8, 16, 32, 64):
+        if getattr(page.compression, "name", "") in _STREAMED and page.bitspersample in (
+            1,
+            2,
+            4,
+            8,
+            16,
+            32,
+            64,
+        ):
             _require(max(page.databytecounts) if page.compression != 1 else 0, path)
             return _load("tiff", path, page=number)
         _require(3 * page.nbytes, path)
@@ -160,9 +166,6 @@ def _tiff_pixels(path: Path, number: int) -> Any:
             pixels = (page.colormap.T >> 8).astype(np.uint8)[pixels[..., 0]]
         image = pyvips.Image.new_from_array(pixels)
         return image.invert() if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE else image
-
-
-_STREAMED = [tifffile.COMPRESSION[name] for name in "NONE LZW JPEG ADOBE_DEFLATE DEFLATE PACKBITS".split()]
 
 
 def _require(needed_bytes: float, path: Path) -> None:

@@ -1,10 +1,12 @@
 """A picture cut into JPEG tiles at every magnification, and kept in one zip file."""
 
 import hashlib
+import math
 import os
 import tempfile
 import zipfile
 from contextlib import AbstractContextManager, nullcontext, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,8 +15,10 @@ import numpy as np
 import platformdirs
 import pyvips
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from wirework.errors import WireworkError
+from wirework.tracing.images.affines import Matrix, rigid
 from wirework.tracing.images.files import fingerprint
 from wirework.tracing.images.pictures import decoding, eight_bit
 
@@ -69,23 +73,47 @@ class Pyramid:
         width, height = map(int, self._zip.comment.split())
         self.layout = layout_of(width, height, file.stem)
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.layout.size(0)
+
     def tile(self, level: int, column: int, row: int) -> bytes:
         return self._zip.read(f"tiles_files/{self.layout.levels - 1 - level}/{column}_{row}.jpg")
 
-    def region(self, level: int, left: int, top: int, width: int, height: int) -> Grey:
-        """Grey values in that level's pixels, with NaN outside the picture."""
-        found = np.full((height, width), np.nan, np.float32)
-        columns, rows = self.layout.grid(level)
-        for row in range(max(top // TILE_SIZE, 0), min((top + height - 1) // TILE_SIZE + 1, rows)):
-            for column in range(max(left // TILE_SIZE, 0), min((left + width - 1) // TILE_SIZE + 1, columns)):
-                tile = imagecodecs.jpeg8_decode(self.tile(level, column, row), outcolorspace="GRAYSCALE")
+    def patch(self, to_raw: Matrix, side: int) -> Grey:
+        """Grey values whose column i and row j show the raw place `to_raw @ (i, j, 1)`; NaN outside."""
+        step = np.linalg.norm(to_raw[:2, :2], 2)
+        level = min(max(round(math.log2(step)), 0), self.layout.levels - 1)
+        to_level = rigid(-0.5, -0.5) @ np.diag([0.5**level, 0.5**level, 1]) @ to_raw
+        corners = (to_level @ [[0, side, 0, side], [0, 0, side, side], [1, 1, 1, 1]])[:2]
+        left, top = np.maximum(np.floor(corners.min(axis=1)) - 1, 0).astype(int).tolist()
+        right, bottom = (
+            np.minimum(np.ceil(corners.max(axis=1)) + 2, self.layout.size(level)).astype(int).tolist()
+        )
+        if right <= left or bottom <= top:
+            return np.full((side, side), np.nan, np.float32)
+        region = self._region(level, left, top, right - left, bottom - top).T
+        if (excess := step / 2**level) > 1.5:  # past the last level, detail must be blurred away
+            region = ndimage.uniform_filter(region, 2 * round(excess / 2) + 1)
+        to_region = rigid(-left, -top) @ to_level
+        patch: Grey = ndimage.affine_transform(region, to_region, 0, (side, side), order=1, cval=np.nan).T
+        return patch
+
+    def _region(self, level: int, left: int, top: int, width: int, height: int) -> Grey:
+        found = np.empty((height, width), np.float32)
+        for row in range(top // TILE_SIZE, (top + height - 1) // TILE_SIZE + 1):
+            for column in range(left // TILE_SIZE, (left + width - 1) // TILE_SIZE + 1):
                 x, y = column * TILE_SIZE - left, row * TILE_SIZE - top
-                part = tile[max(-y, 0) : height - y, max(-x, 0) : width - x]
+                part = _decoded(self.tile(level, column, row))[
+                    max(-y, 0) : height - y, max(-x, 0) : width - x
+                ]
                 found[max(y, 0) :, max(x, 0) :][: part.shape[0], : part.shape[1]] = part
         return found
 
-    def whole(self, level: int) -> Grey:
-        return self.region(level, 0, 0, *self.layout.size(level))
+
+@lru_cache(maxsize=96)
+def _decoded(tile: bytes) -> NDArray[np.uint8]:
+    return np.asarray(imagecodecs.jpeg8_decode(tile, outcolorspace="GRAYSCALE"), np.uint8)
 
 
 def pyramid_of(path: Path, page: int, cache: Path, turn: AbstractContextManager[Any] = _NO_QUEUE) -> Pyramid:
