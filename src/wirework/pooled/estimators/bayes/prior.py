@@ -16,9 +16,9 @@ from wirework.pooled.estimators.bayes.slab import Slab
 _RATE = 0.5  # the prior must move more slowly than the messages, or the two oscillate
 _LEAST_INFORMATION = 0.03  # against that of knowing every weight
 # Much evidence for an edge is the same evidence again, so the odds rise more slowly past a knee.
-_KNEE, _UPPER_SLOPE = -1.5, 0.3
+_KNEE, _UPPER_SLOPE = -1.5, 0.2
 # Likelier edges are heavier. Noisy trials show only the product, and leave the split to this.
-_COUPLING, _COUPLING_SD = 0.48, 0.05
+_COUPLING, _COUPLING_SD = 0.44, 0.04
 _LEVEL_STEP = 2.0
 _LEAST_VALUE = 4.0  # standard deviations below zero
 _LOG_ODDS_RANGE = (-12.0, 30.0)
