@@ -11,7 +11,7 @@ import numpy as np
 from common import DATA, Targets
 from matplotlib import pyplot as plt
 from matplotlib.ticker import NullFormatter, PercentFormatter
-from optics_decoding import best_possible, errors
+from optics_decoding import errors
 from python_calamine import CalamineWorkbook
 
 from wirework import optics
@@ -23,7 +23,6 @@ FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 COLOURS = "#0072b2", "#009e73", "#d55e00", "#cc79a7"
 DIAMETER_UM, DENSITY = 0.225, 1.85
 WIDTHS_UM = np.geomspace(0.05, 2, 40)
-THRESHOLDS = np.geomspace(0.1, 1.2, 9)
 
 
 @cache
@@ -67,6 +66,15 @@ def save(number: int) -> None:
 def unresolved(volume, density: float, lateral: float | None = None, widths=WIDTHS_UM) -> np.ndarray:
     volumes = [volume(instrument_of((lateral or width, width)), DIAMETER_UM) for width in widths]
     return 1 - np.exp(-density * np.array(volumes))
+
+
+def searched(made: optics.Simulation, instrument: object, method: str) -> optics.MarkerErrors:
+    """At the threshold that suits this image best, searched for with the truth in hand."""
+    tried = cache(lambda power: errors(made, instrument, method=method, threshold=2.0**power))
+    best = min(range(-3, 3), key=lambda power: tried(power).per_synapse_and_marker)
+    for step in 0.5, 0.25:
+        best = min((best, best - step, best + step), key=lambda power: tried(power).per_synapse_and_marker)
+    return tried(best)
 
 
 def figure_3(targets: Targets) -> None:
@@ -136,7 +144,7 @@ def figure_6(targets: Targets) -> None:
     @cache
     def least(imaging: optics.Imaging) -> float:
         made = optics.simulate(tissue, imaging)
-        found = best_possible(made, imaging.instrument, "thresholds", THRESHOLDS).per_synapse_and_marker
+        found = searched(made, imaging.instrument, "thresholds").per_synapse_and_marker
         return min(found, made.truth.filter(like="has_").to_numpy().mean())  # a threshold above everything
 
     for each, (setting, (label, values)) in zip(axes, sweeps.items(), strict=True):
@@ -158,10 +166,8 @@ def figure_7(targets: Targets) -> None:
     ideal = {"fluorophores_per_um2": 20_000, "photons": 100, "background_micromolar": 0}
     stacks = {width: optics.simulate(tissue, optics.Imaging(instrument=width, **ideal)) for width in widths}
     methods = {
-        "isolated puncta, best possible": lambda made, width: best_possible(
-            made, width, "isolated", THRESHOLDS
-        ),
-        "thresholds, best possible": lambda made, width: best_possible(made, width, "thresholds", THRESHOLDS),
+        "isolated puncta, best possible": lambda made, width: searched(made, width, "isolated"),
+        "thresholds, best possible": lambda made, width: searched(made, width, "thresholds"),
         "fit, without the truth": errors,
     }
     for (name, method), colour in zip(methods.items(), COLOURS, strict=False):

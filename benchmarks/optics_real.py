@@ -61,8 +61,14 @@ def kdm(targets: Targets) -> None:
         )
 
 
+class RealTargets(Targets):
+    def __init__(self) -> None:
+        self.missed = 0
+        print("Real images\n\n| Figure | Measured | Target | |\n|---|---|---|---|")
+
+
 if __name__ == "__main__":
-    targets = Targets()
+    targets = RealTargets()
     weiler(targets)
     kdm(targets)
     targets.finish()

@@ -127,12 +127,8 @@ def _from_page(series: Any, number: int, shape: tuple[int, ...], ranges: tuple[s
 def _from_segments(page: Any, ranges: list[slice]) -> NDArray[Any]:
     """`ranges` are of separate samples, depth, rows, columns and interleaved samples."""
     key = page.keyframe
-    extent = (
-        (key.tiledepth, key.tilelength, key.tilewidth)
-        if key.is_tiled
-        else (1, key.rowsperstrip, key.imagewidth)
-    )
-    extent = 1, *extent
+    strip = 1, key.rowsperstrip, key.imagewidth
+    extent = 1, *((key.tiledepth, key.tilelength, key.tilewidth) if key.is_tiled else strip)
     _require(2 * math.prod(extent) * key.shaped[-1] * key.dtype.itemsize, page)
     grid = [-(-size // step) for size, step in zip(key.shaped, extent, strict=False)]
     touched = [

@@ -47,7 +47,7 @@ def learn(image: Image, voxel_um: Floats, seeds: Floats, guess: Shapes) -> tuple
     )
     # Faint ones are left out, or they would spread to take in the background's unevenness.
     peaks = puncta.levels / np.sqrt(np.linalg.det(puncta.spreads))
-    bright = peaks > typical_of(peaks) / 3 if len(puncta) else peaks > 0
+    bright = np.flatnonzero(peaks > (typical_of(peaks) / 3 if len(puncta) else 0))
     puncta = mixture.improve(puncta.take(bright), loose, _ROUNDS)
     # Stray molecules clump, so it is the upper tail that counts.
     tails = [np.percentile(light[:, ::2, ::2], [50, 97.7]) for light in mixture.left_over(puncta)]

@@ -97,7 +97,7 @@ def share_out(
                         ratio = light * left / (fitted + pedestal[channel])
                         gained[channel] += ratio
                         share += ratio * peak[channel]
-                    total, along, square = total + share, along + share * dx, square + share * dx**2
+                    total, along, square = total + float(share), along + share * dx, square + share * dx**2
                 sums[0, 0] += total * dz**2
                 sums[1, 0] += total * dz * dy
                 sums[1, 1] += total * dy**2

@@ -67,7 +67,7 @@ class Shapes:
 
     def extents(self, puncta: Puncta) -> Floats:
         """The variance that each synapse should add, if its area goes with its light."""
-        return self.extent * np.minimum(puncta.levels / self.level, _LARGEST_AREA)
+        return np.asarray(self.extent * np.minimum(puncta.levels / self.level, _LARGEST_AREA))
 
     def plausible(self, puncta: Puncta) -> Puncta:
         """No punctum sharper than the blur, or far wider than its light accounts for."""

@@ -93,7 +93,8 @@ def decode(
     if method == "thresholds":
         settings["least_voxels"] = least_voxels
     if found.blur_um is not None:
-        found, settings["blur_um"] = _join_sides(stack, chosen, found), found.blur_um.round(3).tolist()
+        settings["blur_um"] = found.blur_um.round(3).tolist()
+        found = _join_sides(stack, chosen, found)
     seen = found.carried.any(axis=1)
     puncta = pd.DataFrame(
         dict(zip(POSITION, found.centres_um[seen].round(4).T, strict=True))

@@ -39,7 +39,7 @@ def clear_of_noise(image: Image, places: loops.Places, heights: Floats, sigma: F
     loops.least_steps(image, places, photon)
     skew *= (taps**3).sum() / (taps**2).sum() ** 1.5
     bar[doubtful] *= np.clip(1 + skew * (sds**2 - 1) / (6 * sds), 1, _MOST_RAISED)
-    return clear[(heights < 0) | (heights > np.maximum(bar, sds * photon * taps.max()))]
+    return np.asarray(clear[(heights < 0) | (heights > np.maximum(bar, sds * photon * taps.max()))])
 
 
 def _weights(sigma: Floats) -> Floats:

@@ -51,7 +51,7 @@ class Peaks:
 
 def margin_for(sigma: Floats) -> Indices:
     """How far beyond a block its peaks' measures reach."""
-    return _reach(sigma) + [radius_of(each) + 2 * (each > 0) for each in sigma]
+    return np.asarray(_reach(sigma) + [radius_of(each) + 2 * (each > 0) for each in sigma])
 
 
 def _reach(sigma: Floats) -> Indices:

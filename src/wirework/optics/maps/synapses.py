@@ -61,7 +61,7 @@ class Synapses:
 
     @property
     def radii_um(self) -> Floats:
-        return np.sqrt(self.areas_um2 / math.pi)
+        return np.asarray(np.sqrt(self.areas_um2 / math.pi))
 
     def points_on(self, owners: Indices, rng: np.random.Generator) -> Floats:
         """A random point on each of these synapses."""
@@ -70,9 +70,8 @@ class Synapses:
                 owners, np.sqrt(rng.random(len(owners))), rng.uniform(0, 2 * math.pi, len(owners))
             )
         counts = np.array([len(points) for points in self.shapes])
-        return np.concatenate(self.shapes)[
-            (np.cumsum(counts) - counts)[owners] + rng.integers(counts[owners])
-        ]
+        chosen = (np.cumsum(counts) - counts)[owners] + rng.integers(counts[owners])
+        return np.asarray(np.concatenate(self.shapes)[chosen])
 
     def on_discs(self, owners: Indices, reaches: Floats, angles: Floats) -> Floats:
         """The points at these angles, and these shares of the radius."""

@@ -70,7 +70,7 @@ def fill_detection(folder: Path, detection: Detection, *, report: bool) -> None:
         centres = detection.puncta[POSITION].to_numpy(float)
         peaks = {place: spots.levels.typical for place, spots in detection._spots.values()}
         fields = fields_of(detection.stack, peaks, centres, _FIELDS)
-        fields[0].picture(1, centres[fields[0].rows]).save(folder / "overlay.png")
+        fields[0].picture(1, centres).save(folder / "overlay.png")
         (folder / "report.html").write_text(render_detection(detection, fields), encoding="utf-8")
 
 
@@ -105,7 +105,7 @@ def fill_decoding(
             for field in fields_of(each.stack, each._peaks, centres[trial], _FIELDS // len(shown))
         ]
         trial, field = fields[0]
-        field.picture(first._chosen.pre, centres[trial][field.rows]).save(folder / "overlay.png")
+        field.picture(first._chosen.pre, centres[trial]).save(folder / "overlay.png")
         (folder / "report.html").write_text(render_decoding(decodings, fields, assignment), encoding="utf-8")
     return assignment
 

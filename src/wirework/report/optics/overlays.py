@@ -13,7 +13,7 @@ def overlay_section(views: Sequence[tuple[str, Field, Floats]], pre: int, two_si
         {
             "caption": title + field.caption,
             "plain": data_url(field.picture(pre)),
-            "ringed": data_url(field.picture(pre, centres[field.rows])),
+            "ringed": data_url(field.picture(pre, centres)),
             "synapses": len(field.rows),
         }
         for title, field, centres in views

@@ -18,6 +18,7 @@ from wirework.pooled.arrays import Floats, Indices
 _FIELD_UM, _FIELD_PIXELS, _SLAB_UM = 20.0, 400, 1.2
 _SHOWN_PIXELS = 800
 _RING_UM = 0.3
+_NEAR_UM = 0.5  # a synapse so far above or below a slab still shines into it
 _CROP_UM, _CROP_PIXELS = 1.2, 72
 _GAMMA = 0.7
 _SEED = 0
@@ -47,9 +48,13 @@ class Field:
         picture = _coloured(self.image.max(axis=1), pre).resize((width, height), pictures.Resampling.NEAREST)
         pen = ImageDraw.Draw(picture)
         if rings_um is not None:
-            for _, y, x in (rings_um - (self.low - 0.5) * self.voxel_um) * zoom:
-                radius = max(_RING_UM * zoom, 5)
-                pen.ellipse((x - radius, y - radius, x + radius, y + radius), outline="#ffd92f", width=2)
+            inside = rings_um - (self.low - 0.5) * self.voxel_um
+            half = self.image.shape[1:] * self.voxel_um / 2
+            beyond, radius = np.abs(inside - half) - half, max(_RING_UM * zoom, 5)
+            shown = (beyond <= [_NEAR_UM, 0, 0]).all(axis=1)
+            for (_, y, x), outside in zip(inside[shown] * zoom, beyond[shown, 0] > 0, strict=True):
+                colour, line = ("#8fc7ff", 1) if outside else ("#ffd92f", 2)
+                pen.ellipse((x - radius, y - radius, x + radius, y + radius), outline=colour, width=line)
         bar_um = 10.0 ** math.floor(math.log10(width / zoom / 3))
         pen.rectangle((12, height - 16, 12 + bar_um * zoom, height - 12), fill="white")
         pen.text((12, height - 34), f"{bar_um:g} um", fill="white", font_size=14)
