@@ -92,7 +92,7 @@ class _Parcel:
 
 def packed(value: object) -> bytes:
     """Functions from a notebook or a script, which a worker cannot import, go by value."""
-    import cloudpickle
+    import cloudpickle  # type: ignore[import-untyped]
 
     return bytes(cloudpickle.dumps(value))
 

@@ -85,7 +85,8 @@ def test_an_accuracy_that_never_comes_is_not_promised(law):
     plan = wirework.plan(CIRCUIT, relative_noise=0.03)
     assert plan.extrapolated
     assert "No simulation confirmed the animals for one total" in " ".join(plan.warnings)
-    assert "fresh simulations" not in str(plan)
+    assert not plan.within_reach
+    assert plan.headline == "r² 0.9 may be out of reach with one total per animal"
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def solve(
 
     weights = scale * np.where(np.abs(weights) > _RESOLUTION * np.abs(weights).max(), weights, 0)
     size = float(np.abs(weights).max()) or 1.0  # the product is in single precision
-    predicted, fitted = size * design.forward(weights / size), np.count_nonzero(weights)
+    predicted, fitted = size * design.forward(weights / size), int(np.count_nonzero(weights))
     if baseline:
         terms = baseline_terms(design)
         offset, background = coefficients = fit_baseline(terms, signal - predicted)

@@ -33,16 +33,19 @@ class Advice:
 
     @property
     def within_reach(self) -> bool:
-        return bool(self.animals <= self.settings["most_animals"])
+        return bool(self.survey.main.checks) and self.animals <= self.settings["most_animals"]
 
     @property
     def _wanted(self) -> str:
         return "the exact wiring" if self.survey.goal.exact else f"r² {self.settings['r2']:g}"
 
     def headline(self) -> str:
+        wanted = self._wanted.replace("the", "The")
+        if not self.survey.main.checks:
+            return f"{wanted} may be out of reach with one total per animal"
         if not self.within_reach:
             limit = f"{self.settings['most_animals']:,} animals and one total per animal"
-            return f"{self._wanted.replace('the', 'The')} is out of reach with {limit}"
+            return f"{wanted} is out of reach with {limit}"
         about = "about " if tables.is_extrapolated(self.survey.main) else ""
         return f"Use {about}{self.animals:,} animals, with {_labelled(self.rate)}, for {self._wanted}"
 
@@ -77,14 +80,16 @@ class Advice:
 
     def _on_animals(self) -> Iterator[str]:
         main, minutes = self.survey.main, self.settings["minutes_per_animal"]
-        if not self.within_reach:
+        if not main.checks:
+            yield f"No simulation reached it reliably. Expect it to take {self.animals:,} animals or more."
+        elif not self.within_reach:
             most = self.settings["most_animals"]
             r2 = tables.r2_from(main, most)
             yield f"With a safe margin it would take about {self.animals:,}, with {_labelled(self.rate)}."
             yield f"{most:,} would give r² " + (
                 "below 0.05." if r2 < 0.05 else f"of about {min(r2, 0.99):.2f}."
             )
-        elif not tables.is_extrapolated(main):
+        elif not main.approach.extrapolated:
             low, high = (f"{extreme(point.r2 for point in main.checks):.3f}" for extreme in (min, max))
             scores = "" if main.goal.exact else f", with r² {low}" + ("" if low == high else f" to {high}")
             yield f"All {len(main.checks)} fresh simulations of that experiment reached it{scores}."
@@ -106,14 +111,14 @@ class Advice:
         regions, *colours = self.tables["designs"].to_dict("records")[1:]
         yield (
             f"Counting puncta in each of {regions['design']}, with {_labelled(regions['rate'])}, "
-            f"would take about {_animals(regions)}."
+            f"would take {_animals(regions)}."
         )
         if colours:
             needs = ", or ".join(f"{_animals(row)} with {row['design']}" for row in colours)
             missed, misread = self.settings["missed"], self.settings["misread"]
             errors = f"{_percent(missed)} of puncta are missed and {_percent(misread)} misread"
             provided = errors if missed or misread else "no punctum is missed or misread"
-            yield f"Colour codes would take about {needs}, if {provided}."
+            yield f"Colour codes would take {needs}, if {provided}."
         elif self.settings["colours"]:
             yield "Colour codes were left out: they count puncta, and these weights are not counts."
 
@@ -128,7 +133,9 @@ class Advice:
 
 
 def _animals(design: dict[Any, Any]) -> str:
-    return f"{design['animals']:,} animals{' (extrapolated)' if design['extrapolated'] else ''}"
+    if not design["confirmed"]:
+        return f"{design['animals']:,} animals or more (no simulation got there)"
+    return f"about {design['animals']:,} animals{' (extrapolated)' if design['extrapolated'] else ''}"
 
 
 def _labelled(rate: float) -> str:

@@ -17,7 +17,7 @@ class Plan:
     """Enough for the wanted accuracy, with a margin."""
     rate: float
     within_reach: bool
-    """Whether `animals` is no more than `most_animals`."""
+    """Whether `animals` is no more than `most_animals`, and simulations bore it out."""
     extrapolated: bool
     """`animals` was not itself simulated, but scaled by formula from what could be."""
     imaging_hours: float

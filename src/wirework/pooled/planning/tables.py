@@ -70,6 +70,7 @@ def designs(survey: Survey, minutes_per_animal: float) -> pd.DataFrame:
             "imaging_hours": animals_of(search) * minutes_per_animal / 60,
             "times_fewer": animals_of(survey.main) / animals_of(search),
             "extrapolated": is_extrapolated(search),
+            "confirmed": bool(search.checks),
         }
         for search in (survey.main, *survey.others)
     )

@@ -46,7 +46,14 @@ def by_effort(axes: Axes, curves: pd.DataFrame, errors: str) -> None:
     axes.set(xlim=(0, 1), ylim=(0, 1.03))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(
-        title=errors, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, fontsize=9, title_fontsize=9
+        title=errors,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=4,
+        fontsize=9,
+        title_fontsize=9,
+        columnspacing=0.8,
+        handletextpad=0.3,
     )
 
 

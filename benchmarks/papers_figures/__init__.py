@@ -1,0 +1,1 @@
+"""The parts of `papers.py`: which runs, their figures, and the claims."""
