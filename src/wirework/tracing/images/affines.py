@@ -40,6 +40,11 @@ def rigid(dx: float, dy: float, degrees: float = 0.0, about: tuple[float, float]
     )
 
 
+def frame(x: float, y: float, step: float, side: int) -> Matrix:
+    """From the columns and rows of a square patch, `step` apart, to the place that it is centred on."""
+    return rigid(x, y) @ np.diag([step, step, 1]) @ rigid((1 - side) / 2, (1 - side) / 2)
+
+
 def adjust_alignment(
     edit: Edit,
     section: int,

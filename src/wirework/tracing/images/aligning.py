@@ -1,4 +1,4 @@
-"""Align each section of a series to its neighbour. Only the sections' `alignment` changes; points stay raw."""
+"""Align each section of a series to its neighbour. Only `alignment` changes; points stay raw."""
 
 import warnings
 from collections import deque
@@ -69,7 +69,7 @@ def align_sections(
             done, unmatched = done + moving, unmatched + lost
     if not done:
         raise WireworkError(
-            "No section there has an image. Check the numbers, or add images with `wirework trace add-images`."
+            "No section there has an image. Check the numbers, or use `wirework trace add-images`."
         )
     with project.edit(author, summary="clear the alignment" if clear else "align sections") as edit:
         refuse_changed(edit, before)
@@ -106,18 +106,18 @@ def _chain(tiles: Tiles, run: Sequence[Section], moving: set[int]) -> Iterator[t
             staying += [row] if row.image else []
             matrix = matrix_of(row)
             continue
-        recent += _readable(tiles, staying)
+        recent.extendleft(_readable(tiles, staying))
         staying.clear()
         if not row.image or is_blank(picture := tiles._pyramid(row)):
             yield row, matrix, not row.image
             continue
         matched = not recent
         # A section that matched nothing is probably damaged, and so is tried last.
-        for tried, other in enumerate(sorted(reversed(recent), key=lambda other: not other.matched)):
+        for tried, other in enumerate(sorted(recent, key=lambda other: not other.matched)):
             if match := register(other.picture, picture, thorough=not tried):
                 matrix, matched = other.matrix @ match.matrix, True
                 break
-        recent.append(_Placed(picture, matrix, matched))
+        recent.appendleft(_Placed(picture, matrix, matched))
         yield row, matrix, matched
 
 

@@ -11,6 +11,7 @@ from wirework.tracing.addresses import Place
 from wirework.tracing.edit import Edit
 from wirework.tracing.images import tissue as simulated
 from wirework.tracing.images.adding import add_images
+from wirework.tracing.images.affines import alignment_of
 from wirework.tracing.project import Project, create_project
 
 _AUTHOR = "example"
@@ -18,6 +19,7 @@ _AUTHOR = "example"
 
 def make_example(location: Place, *, force: bool = False, progress: Progress = silent) -> Project:
     """Make a project of 12 simulated sections, with two cells and their synapse traced and a third begun."""
+    progress("Simulating sections", 0, None)
     project = create_project(
         location, pixel_size_nm=simulated.PIXEL_NM, thickness_nm=simulated.THICKNESS_NM, force=force
     )
@@ -27,7 +29,10 @@ def make_example(location: Place, *, force: bool = False, progress: Progress = s
         for path, image in zip(paths, simulated.tissue().images, strict=True):
             with new_file(path, force=True) as fresh:
                 fresh.write_bytes(imagecodecs.jpeg8_encode(image, level=92))
-        add_images(project, paths, author=_AUTHOR, progress=progress)
+        add_images(project, paths, align=False, author=_AUTHOR, progress=progress)
+        with project.edit(_AUTHOR, summary="set the true alignment") as edit:
+            for row, slip in zip(edit.sections(), simulated.tissue().slips, strict=True):
+                edit.update_section(row.id, alignment=alignment_of(slip))
         with project.edit(_AUTHOR, summary="trace the first cells") as edit:
             _trace(edit)
     except BaseException:

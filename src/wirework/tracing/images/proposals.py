@@ -4,11 +4,13 @@ import numpy as np
 
 from wirework.tracing import values
 from wirework.tracing.images import following
-from wirework.tracing.images.affines import matrix_of, moved, rigid
+from wirework.tracing.images.affines import frame, matrix_of, moved, rigid
+from wirework.tracing.images.registration import clear_shift
 from wirework.tracing.images.tiles import Tiles
 from wirework.tracing.records import Section
 
 _USUAL_PIXEL_NM = 4.0
+_WIDER, _WIDE_SIDE = 4, 128
 
 
 def propose(
@@ -23,12 +25,17 @@ def propose(
     section, target = tiles._section(section), tiles._section(target)
     pixel_nm = next(row.pixel_size_nm for row in tiles.project.series() if row.id == section.series)
     step = max(following.PIXEL_NM / (pixel_nm or _USUAL_PIXEL_NM), 1.0)
-    here = rigid(x, y) @ np.diag([step, step, 1]) @ rigid(-following.REACH, -following.REACH)
-    there = np.linalg.inv(matrix_of(target)) @ matrix_of(section) @ here
-    pyramid = tiles._pyramid(target)
+    source, pyramid = tiles._pyramid(section), tiles._pyramid(target)
+    across = np.linalg.inv(matrix_of(target)) @ matrix_of(section)
+
+    # Large sections stretch, so one alignment can be off here by more than a profile's width.
+    wide = frame(x, y, _WIDER * step, _WIDE_SIDE)
+    dx, dy = clear_shift(source.patch(wide, _WIDE_SIDE), pyramid.patch(across @ wide, _WIDE_SIDE))
+    if max(abs(dx), abs(dy)) > 1:
+        across = across @ rigid(dx * _WIDER * step, dy * _WIDER * step)
+
     side = 2 * following.REACH + 1
-    place = following.follow(
-        tiles._pyramid(section).patch(here, side), pyramid.patch(there, side), centre=centre
-    )
-    x, y = moved(there, *place)
-    return min(max(x, 0.0), pyramid.layout.width - 1.0), min(max(y, 0.0), pyramid.layout.height - 1.0)
+    near = frame(x, y, step, side)
+    place = following.follow(source.patch(near, side), pyramid.patch(across @ near, side), centre=centre)
+    (x, y), (width, height) = moved(across @ near, *place), pyramid.size
+    return min(max(x, 0.0), width - 1.0), min(max(y, 0.0), height - 1.0)

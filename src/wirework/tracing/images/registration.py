@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
-from wirework.tracing.images.affines import Matrix, rigid
+from wirework.tracing.images.affines import Matrix, frame, rigid
 
 Grey = NDArray[np.float32]
 
@@ -36,7 +36,7 @@ class Match(NamedTuple):
 
 def is_blank(picture: Sampled) -> bool:
     step = max(max(picture.size) / 256, 1)
-    return bool(np.count_nonzero(texture(picture.patch(_frame(picture, step, 256), 256))) < 400)
+    return bool(np.count_nonzero(texture(picture.patch(_overview(picture, step, 256), 256))) < 400)
 
 
 def register(fixed: Sampled, moving: Sampled, *, thorough: bool = True) -> Match | None:
@@ -55,6 +55,12 @@ def register(fixed: Sampled, moving: Sampled, *, thorough: bool = True) -> Match
                     break
             return Match(matrix, strength)
     return None
+
+
+def clear_shift(before: Grey, after: Grey) -> tuple[int, int]:
+    """How far the tissue has moved from one square patch to another; not at all, unless that is clear."""
+    dx, dy, strength = _Shifts(texture(after)).best(texture(before))
+    return (dx, dy) if strength > _CLEAR else (0, 0)
 
 
 def texture(grey: Grey) -> Grey:
@@ -76,42 +82,52 @@ def texture(grey: Grey) -> Grey:
     return even
 
 
-def _frame(picture: Sampled, step: float, side: int) -> Matrix:
-    """From the pixels of a small copy to the raw ones, with the same middle."""
-    (width, height), middle = picture.size, (side - 1) / 2
-    return rigid(width / 2, height / 2) @ np.diag([step, step, 1]) @ rigid(-middle, -middle)
+def _overview(picture: Sampled, step: float, side: int) -> Matrix:
+    width, height = picture.size
+    return frame(width / 2, height / 2, step, side)
 
 
 def _search(fixed: Sampled, moving: Sampled, step: float, side: int, most_degrees: float) -> Match:
-    frames = _frame(fixed, step, side), _frame(moving, step, side)
+    frames = _overview(fixed, step, side), _overview(moving, step, side)
     still, turning = texture(fixed.patch(frames[0], side)), texture(moving.patch(frames[1], side))
-    length = fft.next_fast_len(int(1.7 * side), real=True)
-    shape, middle = (length, length), ((side - 1) / 2, (side - 1) / 2)
-    spectra = fft.rfft2([still, still**2], shape)
-    least = max(_LEAST_OVERLAP * min(np.sum(still**2), np.sum(turning**2)) / 2, 50)
-    best = Match(np.eye(3), 0.0)
+    shifts, best = _Shifts(still), Match(np.eye(3), 0.0)
     # From one angle to the next, the picture's edge moves by about two pixels.
     for degrees in np.linspace(-most_degrees, most_degrees, 2 * math.ceil(most_degrees * side / 260) + 1):
-        turn = rigid(0, 0, degrees, middle)
-        turned = ndimage.affine_transform(turning.T, np.linalg.inv(turn), order=1).T
-        products, variance = fft.irfft2(spectra * fft.rfft2([turned, turned**2], shape).conj(), shape)
-        if not (enough := variance > least).any():
-            continue
-        scores = np.where(enough, products / np.sqrt(np.maximum(variance, least)), 0)
-        row, column = np.unravel_index(np.argmax(scores), shape)
-        if (strength := float(scores[row, column] / (scores[enough].std() + 1e-6))) > best.strength:
-            dx, dy = ((int(at) + length // 2) % length - length // 2 for at in (column, row))
+        turn = rigid(0, 0, degrees, ((side - 1) / 2, (side - 1) / 2))
+        dx, dy, strength = shifts.best(ndimage.affine_transform(turning.T, np.linalg.inv(turn), order=1).T)
+        if strength > best.strength:
             best = Match(frames[0] @ rigid(dx, dy) @ turn @ np.linalg.inv(frames[1]), strength)
     return best
+
+
+class _Shifts:
+    """Compares textures with a still one at every shift that leaves enough overlap."""
+
+    def __init__(self, still: Grey) -> None:
+        self._length = fft.next_fast_len(int(1.7 * len(still)), real=True)
+        self._spectra = fft.rfft2([still, still**2], (self._length, self._length))
+        self._power = float(np.sum(still**2))
+
+    def best(self, other: Grey) -> tuple[int, int, float]:
+        """How far to move `other`, and by how many standard deviations that beats the other shifts."""
+        shape, half = (self._length, self._length), self._length // 2
+        products, variance = fft.irfft2(self._spectra * fft.rfft2([other, other**2], shape).conj(), shape)
+        least = max(_LEAST_OVERLAP * min(self._power, float(np.sum(other**2))) / 2, 50)
+        if np.count_nonzero(enough := variance > least) < 100:
+            return 0, 0, 0.0
+        scores = np.where(enough, products / np.sqrt(np.maximum(variance, least)), 0)
+        row, column = np.unravel_index(np.argmax(scores), shape)
+        dx, dy = ((int(at) + half) % self._length - half for at in (column, row))
+        return dx, dy, float(scores[row, column] / (scores[enough].std() + 1e-6))
 
 
 def _refine(fixed: Sampled, moving: Sampled, matrix: Matrix, step: float) -> Matrix | None:
     """The small change that suits all patches best together. None if detail this fine does not match."""
     places, surfaces = [], []
     for x, y in _spread(fixed, moving, matrix):
-        frame = rigid(x, y) @ np.diag([step, step, 1]) @ rigid(-_PATCH / 2, -_PATCH / 2)
-        still = texture(fixed.patch(frame, _PATCH))
-        shifting = texture(moving.patch(np.linalg.inv(matrix) @ frame, _PATCH))
+        around = frame(x, y, step, _PATCH)
+        still = texture(fixed.patch(around, _PATCH))
+        shifting = texture(moving.patch(np.linalg.inv(matrix) @ around, _PATCH))
         shifting = np.pad(shifting[_SLACK:-_SLACK, _SLACK:-_SLACK], _SLACK)
         if np.count_nonzero(still * shifting) > 200:
             products = fft.irfft2(fft.rfft2(still) * fft.rfft2(shifting).conj(), still.shape)
