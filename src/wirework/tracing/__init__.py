@@ -36,9 +36,12 @@ if TYPE_CHECKING:
         Series,
         Synapse,
     )
+    from wirework.tracing.server.accounts import Accounts
+    from wirework.tracing.server.app import serve
     from wirework.tracing.view import View
 
 _HOMES = {
+    "Accounts": "tracing.server.accounts",
     "Agreement": "tracing.agreement.comparison",
     "AlignmentReport": "tracing.images.aligning",
     "AlreadyApplied": "tracing.errors",
@@ -75,10 +78,12 @@ _HOMES = {
     "neuron_map": "tracing.outputs.maps",
     "propose": "tracing.images.proposals",
     "relink_images": "tracing.images.relinking",
+    "serve": "tracing.server.app",
     "view_3d": "tracing.outputs.view3d",
 }
 
 __all__ = [
+    "Accounts",
     "Agreement",
     "AlignmentReport",
     "AlreadyApplied",
@@ -115,6 +120,7 @@ __all__ = [
     "neuron_map",
     "propose",
     "relink_images",
+    "serve",
     "view_3d",
 ]
 

@@ -52,6 +52,8 @@ class Drawing:
     width: int
     height: int
     parts: list[Line | Shape | Text] = field(default_factory=list)
+    places: dict[int, Xy] = field(default_factory=dict)
+    """Where each point is drawn, for a page that follows a click."""
 
     def svg(self) -> str:
         return "\n".join(

@@ -62,7 +62,7 @@ def draw_map(cell: Cell, space: Space, axis: Axis) -> Drawing:
     )
     places = {number: (xs(sideways[number]), ys(point.z)) for number, point in cell.points.items()}
 
-    parts = drawing.parts
+    parts, drawing.places = drawing.parts, places
     parts += _heading(cell, labels)
     parts += (Line([(left, ys(tick)), (right, ys(tick))], RULE) for tick in ys.ticks(height / 70))
     parts += _axis(xs, axis, space.in_nm, _TOP + height + 14)

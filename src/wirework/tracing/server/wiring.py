@@ -1,0 +1,77 @@
+"""A project's synapses, kept up to date by reading only those that edits have touched."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterable
+
+from wirework.tracing.project import Project
+from wirework.tracing.records import Changes, Edge, Point, Synapse
+from wirework.tracing.store import queries
+from wirework.tracing.synapses import assemble, edges_of, partners_named
+from wirework.tracing.view import View
+
+
+class Wiring:
+    def __init__(self, project: Project) -> None:
+        self._project, self._lock = project, threading.Lock()
+        self._revision: int | None = None
+        self._synapses: dict[int, Synapse] = {}
+        self._edges: list[Edge] | None = None
+        self._labels: dict[int, str] = {}
+        # These two may hold more than is still true, which costs only a needless reading.
+        self._of_mark: dict[int, int] = {}
+        self._naming: dict[str, set[int]] = defaultdict(set)
+
+    def synapses(self) -> list[Synapse]:
+        with self._lock:
+            self._catch_up()
+            return [self._synapses[number] for number in sorted(self._synapses)]
+
+    def edges(self) -> list[Edge]:
+        with self._lock:
+            self._catch_up()
+            if self._edges is None:
+                self._edges = edges_of(self._synapses.values())
+            return self._edges
+
+    def _catch_up(self) -> None:
+        with self._project.snapshot() as view:
+            # If the database fails half way, the next call starts afresh.
+            since, self._revision = self._revision, None
+            changes = None if since is None else view.changes(since)
+            if changes is None or changes.reload or changes.sections:
+                self._read_all(view)
+            elif touched := self._touched(changes):
+                for number in touched:
+                    self._synapses.pop(number, None)
+                self._take(view, view.points(contins=touched))
+            self._revision = view.revision
+
+    def _read_all(self, view: View) -> None:
+        self._synapses, self._of_mark, self._naming = {}, {}, defaultdict(set)
+        self._labels = {contin.id: contin.label for contin in view.contins(search="")}
+        with view._reading() as db:
+            self._take(view, queries.marks(db, None))
+
+    def _touched(self, changes: Changes) -> set[int]:
+        found = {point.contin for point in changes.points if point.kind != "cell"}
+        for noun, text in {tuple(name.split()) for entry in changes.entries for name in entry.touched}:
+            number = int(text)
+            if noun == "point" and number in self._of_mark:
+                found.add(self._of_mark[number])
+            elif noun == "contin" and number in self._labels:
+                found |= self._naming.get(self._labels[number], set())
+            elif noun == "contin" and number in self._synapses:
+                found.add(number)
+        self._labels |= {contin.id: contin.label for contin in changes.contins if contin.kind == "cell"}
+        return found | {contin.id for contin in changes.contins if contin.kind == "synapse"}
+
+    def _take(self, view: View, marks: Iterable[Point]) -> None:
+        marks = list(marks)
+        labels = view.labels(partners_named(marks))
+        self._edges = None
+        for synapse in assemble(marks, labels):
+            self._synapses[synapse.id] = synapse
+            self._of_mark |= {mark.id: synapse.id for mark in synapse.marks}
+            for partner in partners_named(synapse.marks) & labels.keys():
+                self._naming[labels[partner]].add(synapse.id)
