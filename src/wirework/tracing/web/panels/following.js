@@ -1,0 +1,56 @@
+// Keep a panel in step with the project, without asking more of the server than a person can read.
+
+import { Refusal } from "../data/api.js";
+import { copy } from "../data/copy.js";
+import { continOf, nameOf, pointAt, selected } from "../data/model.js";
+import { pause } from "../dom.js";
+import { watch } from "../state.js";
+
+const LEAST_REST_MS = 600;
+const REST_PER_WORK = 20;
+
+/**
+ * A new question is asked at once. The same one is asked again after an edit, but the more slowly the
+ * longer it took to answer.
+ * @template Question
+ * @param {() => Question | undefined} question nothing, while the panel is out of sight
+ * @param {(question: Question) => Promise<any>} ask
+ * @param {(answer: any, question: Question) => void} draw
+ * @returns {() => void} to be called when the panel's own options have changed
+ */
+export function follow(question, ask, draw) {
+  let [asked, revision, shown, isBusy, restUntil, timer] = ["", -1, "", false, 0, 0];
+  const refresh = async () => {
+    const now = question();
+    const key = JSON.stringify(now);
+    if (now === undefined || isBusy || (key === asked && revision === copy.revision)) return;
+    clearTimeout(timer);
+    if (key === asked && performance.now() < restUntil) return void (timer = setTimeout(refresh, restUntil - performance.now()));
+    [asked, revision, isBusy] = [key, copy.revision, true];
+    const started = performance.now();
+    try {
+      const answer = await ask(now);
+      if (shown !== (shown = key + JSON.stringify(answer))) draw(answer, now);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      revision = -1;
+      await pause(LEAST_REST_MS);
+    } finally {
+      isBusy = false;
+    }
+    restUntil = performance.now() + Math.min(Math.max(LEAST_REST_MS, REST_PER_WORK * (performance.now() - started)), 10_000);
+    refresh();
+  };
+  watch(["revision", "selection", "settings", "data"], refresh);
+  return refresh;
+}
+
+let last = "";
+
+/** The cell that is selected, or was last. A visit to one of its synapses does not change it. */
+export function cellInHand() {
+  const point = selected();
+  const own = point?.kind === "cell" ? point : last ? undefined : pointAt(point?.pre);
+  const saved = own && copy.contins.get(continOf(own).id);
+  return (last = saved ? nameOf(saved) : last);
+}
