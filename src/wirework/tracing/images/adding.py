@@ -13,7 +13,7 @@ from wirework.tracing import values
 from wirework.tracing.images.affines import alignment_of
 from wirework.tracing.images.aligning import placements, refuse_changed, warn_unmatched
 from wirework.tracing.images.files import fingerprint, image_files, is_found, reference
-from wirework.tracing.images.naming import by_name, numbers_in
+from wirework.tracing.images.naming import by_name, numbers_in, pattern_of
 from wirework.tracing.images.pictures import MOST_SECTIONS, Picture, pictures_in
 from wirework.tracing.images.tiles import Tiles
 from wirework.tracing.project import Project
@@ -139,6 +139,10 @@ def _homes(
     for row in sections:
         at[row.number].append(row)
     taken = {row.id for row in homes.values()}
+    patterns = {pattern_of(picture.path.stem) for picture in pictures if picture not in homes}
+    pictures = [
+        picture for picture in pictures if first is not None or pattern_of(picture.path.stem) in patterns
+    ]
     numbers = _numbers(pictures, homes, sections, first, single)
     for new_id, picture, number in zip(count(-1, -1), pictures, numbers, strict=False):
         if picture in homes:

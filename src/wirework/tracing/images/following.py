@@ -13,7 +13,7 @@ REACH = 48
 _WINDOWS = 5, 10, 20  # the profile itself, its neighbours, and the tissue around them
 _FARTHEST, _USUAL_MOVE = 24, 11
 _BRIGHTNESS = 0.2  # what lying in cytoplasm is worth, against a perfect match's 1
-_SIGHT, _OPACITY = 20, 4.0
+_SIGHT, _OPACITY = 20, 20.0
 
 Grey = NDArray[np.float32]
 

@@ -22,6 +22,10 @@ def natural(path: Path) -> list[list[tuple[str, int]]]:
     return [[(text.rstrip("/"), int(n)) for text, n in zip(p[::2], p[1::2], strict=False)] for p in parts]
 
 
+def pattern_of(name: str) -> str:
+    return _DIGITS.sub("/", _plain(name))
+
+
 def numbers_in(paths: Sequence[Path], earlier: Iterable[str] = ()) -> list[int] | None:
     """The number that rises through these sorted names, or None if there is none.
 
@@ -33,8 +37,7 @@ def numbers_in(paths: Sequence[Path], earlier: Iterable[str] = ()) -> list[int] 
     if not all(runs):
         odd = paths[runs.index([])]
         raise WireworkError(f"{odd} has no number in its name, unlike others. Leave it out, or {_IN_ORDER}.")
-    pattern = _DIGITS.sub("#", _plain(paths[0].stem))
-    alike = [_DIGITS.findall(name) for name in earlier if _DIGITS.sub("#", _plain(name)) == pattern]
+    alike = [_DIGITS.findall(name) for name in earlier if pattern_of(name) == pattern_of(paths[0].stem)]
     shared, choices = min(map(len, runs)), []
     for place in (*range(shared), *range(-shared, 0)):
         numbers = [int(run[place]) for run in runs]

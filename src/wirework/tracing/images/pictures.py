@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +13,7 @@ import numpy as np
 import pyvips
 import tifffile
 
-from wirework.errors import WireworkError
+from wirework.errors import WireworkError, WireworkWarning
 from wirework.memory import require_memory
 
 LONGEST_SIDE = 200_000
@@ -23,7 +24,6 @@ MOST_SECTIONS = 100_000
 _SIGNATURES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"} | dict.fromkeys(
     [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], "tiff"
 )
-_IN_A_PAGE = "height", "width", "sample"
 _STREAMED = "NONE", "LZW", "JPEG", "ADOBE_DEFLATE", "DEFLATE", "PACKBITS"  # libvips may lack the others
 _CLIPPED = 0.001
 
@@ -104,22 +104,42 @@ def _load(kind: str, path: Path, **options: Any) -> Any:
     return load(source, access="sequential", fail_on="error", unlimited=True, **options)
 
 
+def _declared_pages(tiff: tifffile.TiffFile) -> int:
+    if tiff.is_imagej:
+        return int((tiff.imagej_metadata or {}).get("images", 1))
+    if not (tiff.pages.is_multipage or tiff.is_ome) and tiff.series[0].is_truncated:
+        return tiff.series[0].size // tiff.pages.first.size
+    return 1
+
+
 def _is_raw_stack(tiff: tifffile.TiffFile) -> bool:
     """Past 4 GB, ImageJ describes only the first page, and the others' pixels follow it."""
-    return bool((tiff.imagej_metadata or {}).get("images", 1) > 1 and not tiff.pages.is_multipage)
+    return not tiff.pages.is_multipage and _declared_pages(tiff) > 1
+
+
+def _check_axes(path: Path, tiff: tifffile.TiffFile) -> None:
+    if (tiff.is_imagej or tiff.is_ome or tiff.is_shaped) and (tiff.pages.is_multipage or _is_raw_stack(tiff)):
+        series = tiff.series[0]
+        sizes = zip(series.axes, series.shape, strict=True)
+        if len(stacked := [str(size) for axis, size in sizes if axis not in "YXS" and size > 1]) > 1:
+            raise WireworkError(
+                f"{path} is a hyperstack of {' × '.join(stacked)}. Save one channel as a stack."
+            )
+    elif tiff.is_shaped and tiff.pages.first.shaped[0] > 1:
+        warnings.warn(
+            f"{path} says that its planes are the colours of one section. If they are sections, "
+            "save it again with photometric='minisblack'.",
+            WireworkWarning,
+            stacklevel=2,
+        )
 
 
 def _tiff_pages(path: Path) -> list[Picture]:
     with tifffile.TiffFile(path) as tiff:
-        first, declared = tiff.pages.first, (tiff.imagej_metadata or {}).get("images", 1)
+        first, declared = tiff.pages.first, _declared_pages(tiff)
         if max(declared, len(tiff.pages)) > MOST_SECTIONS:
             raise WireworkError(f"{path} has over {MOST_SECTIONS:,} pages, which is the limit. Split it.")
-        if tiff.is_imagej or tiff.is_ome:
-            stacked = [f"{n} {axis}" for axis, n in tiff.series[0].sizes.items() if axis not in _IN_A_PAGE]
-            if len(stacked) > 1:
-                raise WireworkError(
-                    f"{path} is a hyperstack ({' × '.join(stacked)}). Save one channel of it as a stack."
-                )
+        _check_axes(path, tiff)
         if _is_raw_stack(tiff):
             if first.dataoffsets[0] + declared * first.nbytes > tiff.filehandle.size:
                 raise ValueError(f"it should have {declared:,} pages")

@@ -1,8 +1,10 @@
 """A picture cut into JPEG tiles at every magnification, and kept in one zip file."""
 
+import errno
 import hashlib
 import math
 import os
+import shutil
 import tempfile
 import zipfile
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -126,7 +128,9 @@ def pyramid_of(path: Path, page: int, cache: Path, turn: AbstractContextManager[
             return found
         try:
             cache.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=".making-", dir=cache) as workspace:
+            with tempfile.TemporaryDirectory(
+                prefix=".making-", dir=cache, ignore_cleanup_errors=True
+            ) as workspace:
                 fresh = Path(workspace, "tiles.zip")
                 _cut(path, page, fresh)
                 os.utime(fresh, ns=(status.st_atime_ns, status.st_mtime_ns))
@@ -147,22 +151,11 @@ def _cached(file: Path, image: os.stat_result) -> Pyramid | None:
 
 
 def _cut(path: Path, page: int, file: Path) -> None:
-    with decoding(path):
-        image = eight_bit(path, page)
-    target, failures = pyvips.TargetCustom(), []
-    with file.open("wb") as output, decoding(path):
-
-        def write(chunk: bytes) -> int:
-            try:
-                return output.write(chunk)
-            except OSError as error:  # a full disk is no fault of the image
-                failures.append(error)
-                return -1
-
-        target.on_write(write)
-        try:
+    try:
+        with decoding(path):
+            image = eight_bit(path, page)
             image.dzsave_target(
-                target,
+                pyvips.Target.new_to_file(str(file)),
                 imagename="tiles",
                 tile_size=TILE_SIZE,
                 overlap=0,
@@ -170,10 +163,9 @@ def _cut(path: Path, page: int, file: Path) -> None:
                 container="zip",
                 suffix=f".jpg[Q={_QUALITY},keep=none]",
             )
-        except pyvips.Error:
-            if not failures:
-                raise
-    if failures:
-        raise failures[0]
+    except WireworkError:
+        if shutil.disk_usage(file.parent).free < 2**20:  # then it is no fault of the image
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from None
+        raise
     with zipfile.ZipFile(file, "a") as archive:
         archive.comment = f"{image.width} {image.height}".encode()

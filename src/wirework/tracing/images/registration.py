@@ -44,7 +44,7 @@ def register(fixed: Sampled, moving: Sampled, *, thorough: bool = True) -> Match
     longest = max(*fixed.size, *moving.size)
     searches = [(128, _USUAL_DEGREES), (256, _USUAL_DEGREES)]
     if thorough:
-        searches += [(160, 180)] + [(512, _USUAL_DEGREES)] * (longest > 3000)
+        searches += [(128, 180)] + [(512, _USUAL_DEGREES)] * (longest > 3000)
     for side, degrees in dict.fromkeys((min(side, longest), degrees) for side, degrees in searches):
         step = longest / side
         matrix, strength = _search(fixed, moving, step, side, degrees)
