@@ -80,7 +80,8 @@ def _sown(image: Image, voxel_um: Floats, seeds: Floats, shapes: Shapes) -> Punc
 def _settle(mixture: Mixture, puncta: Puncta, shapes: Shapes) -> Puncta:
     puncta = mixture.improve(puncta, shapes, _ROUNDS)
     for _ in range(_MERGES):
-        fewer = _merge(puncta.take((puncta.light > shapes.faintest).any(axis=1)), shapes)
+        bright = np.flatnonzero((puncta.light > shapes.faintest).any(axis=1))
+        fewer = _merge(puncta.take(bright), shapes)
         if len(fewer) == len(puncta):
             break
         puncta = mixture.improve(fewer, shapes, _ROUNDS // 3)
