@@ -199,7 +199,9 @@ def memory(targets: Targets, folder: Path) -> None:
         pixels = np.uint8(grain) if bits == 8 else np.uint16(grain * 200)
         image = pyvips.Image.new_from_array(pixels, interpretation="b-w" if bits == 8 else "grey16")
         if "rowsperstrip" in options:
-            tifffile.imwrite(folder / name, np.tile(pixels, (_SIDE // 1000, _SIDE // 1000)), **options)
+            # A strip is held whole while it is decoded, so it must compress as badly as a real one.
+            band = np.tile(pixels, _SIDE // 1000) + rng.integers(0, 4096, (1000, _SIDE), np.uint16)
+            tifffile.imwrite(folder / name, np.tile(band, (_SIDE // 1000, 1)), **options)
         else:
             image.replicate(_SIDE // 1000, _SIDE // 1000).write_to_file(str(folder / name), **options)
         command = [sys.executable, "-c", _VIEW, folder / name[0], folder / name]

@@ -72,6 +72,17 @@ def test_new_sections_join_on_at_either_end(empty, tmp_path, slices):
     assert np.all(np.less([error(empty, ways, 2, 1), error(empty, ways, 2, 3)], (1.5, 0.5)))
 
 
+def test_imported_sections_without_their_images_lie_as_their_neighbour(empty, tmp_path, slices):
+    with empty.edit("ann") as edit:
+        for number in 1, 2, 3, 4:
+            edit.add_section(number, image=f"/old/{number}.tif")
+    ways = displace(tmp_path / "in", slices(2, 3), [(0, 0, 0), (9, -20, 4)])
+    tracing.add_images(empty, tmp_path / "in", align=False)
+    assert tracing.align_sections(empty) == ([2, 3], [])
+    assert np.all(np.less(error(empty, ways, 2, 3), (1.5, 0.5)))
+    assert matrix(empty, 4) == pytest.approx(matrix(empty, 3))
+
+
 def test_skeletons_are_straightened_and_points_stay_raw(empty, tmp_path, slices):
     ways = displace(tmp_path / "in", slices(1, 2, 3), [(0, 0, 0), (22, -15, 7), (-18, 9, -6)])
     tracing.add_images(empty, tmp_path / "in", align=False, pixel_size_nm=2, thickness_nm=50)

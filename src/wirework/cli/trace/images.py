@@ -125,8 +125,9 @@ def adjust(
         only = series_named(edit, series).id if series else None
         if len(rows := [row for row in edit.sections(section) if only in (None, row.series)]) != 1:
             raise WireworkError(f"{len(rows)} sections have the number {section}. Check it, and --series.")
-        scope = "section" if alone else "onward"
-        tracing.adjust_alignment(edit, rows[0].id, dx=dx, dy=dy, degrees=degrees, scope=scope)
+        tracing.adjust_alignment(
+            edit, rows[0].id, dx=dx, dy=dy, degrees=degrees, scope="section" if alone else "onward"
+        )
     typer.echo(f"Moved section {section}" + ("" if alone else " and those after it"))
 
 

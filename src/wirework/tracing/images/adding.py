@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import count, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wirework.errors import WireworkError
 from wirework.formats.output import StrPath
 from wirework.progress import Progress, silent
 from wirework.tracing import values
 from wirework.tracing.images.affines import alignment_of
-from wirework.tracing.images.aligning import placements, refuse_changed, warn_unmatched
+from wirework.tracing.images.aligning import as_viewed, placements, refuse_changed, warn_unmatched
 from wirework.tracing.images.files import fingerprint, image_files, is_found, reference
 from wirework.tracing.images.naming import by_name, numbers_in, pattern_of
 from wirework.tracing.images.pictures import MOST_SECTIONS, Picture, pictures_in
@@ -62,7 +62,7 @@ def add_images(
     touched = [row for row in all_series if row.id in {home.series for home in homes.values()}]
     _check_scale(touched, before, scale)
 
-    tiles, pending = Tiles(project), {}
+    tiles, pending = Tiles(project), dict[int, Section]()
     for picture, home in homes.items():
         if picture not in known:
             progress("Making tiles of section", len(pending), len(homes) - len(known))
@@ -72,7 +72,9 @@ def add_images(
     groups = [[row for row in after if row.series == one] for one in {row.series for row in pending.values()}]
     unmatched = []
     for group in groups if align else ():
-        found, lost = placements(tiles, group, pending.keys() & {row.id for row in group}, progress)
+        found, lost = placements(
+            tiles, as_viewed(group, project), pending.keys() & {row.id for row in group}, progress
+        )
         pending |= {id_: pending[id_]._replace(alignment=alignment_of(found[id_])) for id_ in found}
         unmatched += lost
 
@@ -187,7 +189,10 @@ def _numbers(
 
 def _with_image(section: Section, picture: Picture, folder: Path | None) -> Section:
     name = picture.path.stem[:200] + (f" page {picture.page + 1}" if picture.page else "")
-    fields = reference(picture.path, folder) | {"page": picture.page, "name": section.name or name}
+    fields: dict[str, Any] = reference(picture.path, folder) | {
+        "page": picture.page,
+        "name": section.name or name,
+    }
     values.checked("sections", fields)
     return section._replace(
         **fields, width=section.width or picture.width, height=section.height or picture.height

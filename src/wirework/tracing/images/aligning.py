@@ -2,7 +2,7 @@
 
 import warnings
 from collections import deque
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from wirework.progress import Progress, silent
 from wirework.tracing.edit import Edit
 from wirework.tracing.errors import StaleEdit
 from wirework.tracing.images.affines import Matrix, alignment_of, matrix_of
+from wirework.tracing.images.files import is_found
 from wirework.tracing.images.naming import spans
 from wirework.tracing.images.pyramids import Pyramid
 from wirework.tracing.images.registration import is_blank, register
@@ -53,8 +54,9 @@ def align_sections(
     with project.snapshot() as view:
         chosen = [series_named(view, series)] if series else view.series()
         before = view.sections()
-    tiles, changes, unmatched, done = Tiles(project), dict[int, Matrix | None](), [], []
-    for group in ([row for row in before if row.series == one.id] for one in chosen):
+    tiles, changes = Tiles(project), dict[int, Matrix | None]()
+    done, unmatched, sections = list[Section](), list[Section](), as_viewed(before, project)
+    for group in ([row for row in sections if row.series == one.id] for one in chosen):
         earlier = [row for row in group if first is not None and row.number < first]
         inside = [row for row in group[len(earlier) :] if last is None or row.number <= last]
         if clear:
@@ -77,6 +79,14 @@ def align_sections(
             edit.update_section(section, alignment=None if matrix is None else alignment_of(matrix))
     lost_ids = {row.id for row in unmatched}
     return AlignmentReport([row.number for row in done if row.id not in lost_ids], warn_unmatched(unmatched))
+
+
+def as_viewed(sections: Iterable[Section], project: Project) -> list[Section]:
+    """An imported section names an image, but has none until that has been found."""
+    return [
+        row if row.fingerprint or is_found(row, project.folder) else row._replace(image=None)
+        for row in sections
+    ]
 
 
 def placements(
@@ -106,7 +116,8 @@ def _chain(tiles: Tiles, run: Sequence[Section], moving: set[int]) -> Iterator[t
             staying += [row] if row.image else []
             matrix = matrix_of(row)
             continue
-        recent.extendleft(_readable(tiles, staying))
+        pictures = ((tiles._pyramid(other), matrix_of(other)) for other in staying)
+        recent.extendleft(_Placed(*placed, True) for placed in pictures if not is_blank(placed[0]))
         staying.clear()
         if not row.image or is_blank(picture := tiles._pyramid(row)):
             yield row, matrix, not row.image
@@ -119,16 +130,6 @@ def _chain(tiles: Tiles, run: Sequence[Section], moving: set[int]) -> Iterator[t
                 break
         recent.appendleft(_Placed(picture, matrix, matched))
         yield row, matrix, matched
-
-
-def _readable(tiles: Tiles, sections: Collection[Section]) -> Iterator[_Placed]:
-    for row in sections:
-        try:
-            picture = tiles._pyramid(row)
-        except WireworkError:  # an imported section whose image has yet to be found
-            continue
-        if not is_blank(picture):
-            yield _Placed(picture, matrix_of(row), True)
 
 
 def warn_unmatched(sections: Collection[Section]) -> list[int]:

@@ -57,7 +57,7 @@ def _likeness(before: Grey, after: Grey) -> Grey:
         mean, square, product = sums[:, : 2 * REACH + 1, : 2 * REACH + 1]
         # The floor keeps a featureless window from voting.
         total += product / np.sqrt((np.abs(square - mean**2) + 0.005) * (np.sum(pattern * before) + 0.005))
-    return total / len(_WINDOWS)
+    return total / np.float32(len(_WINDOWS))
 
 
 def _centred(picture: Grey, column: float, row: float) -> tuple[float, float]:

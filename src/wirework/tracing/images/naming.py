@@ -80,7 +80,7 @@ def by_name(sections: Iterable[Section], paths: Iterable[Path]) -> dict[int, Pat
             score = 2 * shared + (_plain(known.suffix) == _plain(path.suffix))
             of_section[section.id].append((score, path))
             of_file[path, section.page].append((score, section))
-    found = {}
+    found: dict[int, Path] = {}
     for (path, _), claims in of_file.items():
         best = max(score for score, _ in claims)
         takers = [row for score, row in claims if score == best == max(of_section[row.id])[0]]

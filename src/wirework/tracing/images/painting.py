@@ -59,7 +59,7 @@ class Painter:
         membrane = np.exp(-(((depth - 2.1) / (2.1 + 0.35 * np.clip(clouds, -2, 2))) ** 2))
         image += (54 + 14 * flecks - image) * membrane * np.clip(0.9 + 0.07 * clouds, 0, 1)
         exposed = (image + 10 * fine - 150) * rng.uniform(0.96, 1.08) + rng.normal(146, 4)
-        return np.clip(exposed, 1, 254).astype(np.uint8)
+        return np.asarray(np.clip(exposed, 1, 254), np.uint8)
 
 
 class _Canvas:

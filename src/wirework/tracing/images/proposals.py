@@ -23,10 +23,12 @@ def propose(
     """
     x, y = values.real(x, "x"), values.real(y, "y")
     section, target = tiles._section(section), tiles._section(target)
-    pixel_nm = next(row.pixel_size_nm for row in tiles.project.series() if row.id == section.series)
+    sizes = {row.id: row.pixel_size_nm for row in tiles.project.series()}
+    pixel_nm, target_nm = sizes[section.series], sizes[target.series]
+    zoom = pixel_nm / target_nm if pixel_nm and target_nm else 1.0
     step = max(following.PIXEL_NM / (pixel_nm or _USUAL_PIXEL_NM), 1.0)
     source, pyramid = tiles._pyramid(section), tiles._pyramid(target)
-    across = np.linalg.inv(matrix_of(target)) @ matrix_of(section)
+    across = np.linalg.inv(matrix_of(target)) @ np.diag([zoom, zoom, 1]) @ matrix_of(section)
 
     # Large sections stretch, so one alignment can be off here by more than a profile's width.
     wide = frame(x, y, _WIDER * step, _WIDE_SIDE)

@@ -34,7 +34,8 @@ def tissue() -> Tissue:
     paths = _paths(radii, rng)
     middle = (SIDE / 2, SIDE / 2)
     slips = [
-        rigid(*rng.normal(0, 11, 2), rng.normal(0, 1.3), middle) if z else np.eye(3) for z in range(SECTIONS)
+        rigid(rng.normal(0, 11), rng.normal(0, 11), rng.normal(0, 1.3), middle) if z else np.eye(3)
+        for z in range(SECTIONS)
     ]
     waves = rng.normal(0, 1, (2, len(_RIPPLES), 4)) * (0.1, 0.1, 0.22, 9)
     waves[..., :2] /= np.sqrt(_RIPPLES[:, None] / 0.1)
@@ -69,9 +70,9 @@ def _cut(
     ticks = np.arange(SIDE)
     x, y = (_tissue_coordinate(slip[axis], slip, waves[axis], z, ticks) for axis in (0, 1))
     nearest, crowd = np.zeros((2, SIDE, SIDE), np.float32)
-    labels = np.zeros((SIDE, SIDE), np.uint8)
+    labels, back = np.zeros((SIDE, SIDE), np.uint8), np.linalg.inv(slip).astype(float)
     for cell, ((across, down), radius) in enumerate(zip(places.tolist(), radii.tolist(), strict=True)):
-        column, row = moved(np.linalg.inv(slip), across, down)
+        column, row = moved(back, across, down)
         box = tuple(
             slice(max(int(at - radius - 80), 0), max(int(at + radius + 80), 0)) for at in (row, column)
         )
@@ -79,7 +80,7 @@ def _cut(
         np.copyto(labels[box], cell, where=pull > nearest[box])
         crowd[box] += np.minimum(pull, nearest[box])
         np.maximum(pull, nearest[box], out=nearest[box])
-    return labels, _ROUNDING / 2 * np.log((nearest + 1e-9) / (crowd + 2e-3))
+    return labels, np.asarray(_ROUNDING / 2 * np.log((nearest + 1e-9) / (crowd + 2e-3)), np.float32)
 
 
 def _tissue_coordinate(
@@ -91,7 +92,7 @@ def _tissue_coordinate(
     rows, columns = np.exp(1j * (np.outer(ticks, down) + phases)), np.exp(1j * np.outer(across, ticks))
     ripple = ((rows * _RIPPLES).astype(np.complex64) @ columns.astype(np.complex64)).real
     plane: Field = np.add.outer(np.float32(line[1] * ticks + line[2]), np.float32(line[0] * ticks))
-    return plane + ripple
+    return np.asarray(plane + ripple, np.float32)
 
 
 def _centres(labels: NDArray[np.uint8], depth: Field) -> NDArray[np.float64]:
