@@ -52,12 +52,10 @@ def run_command(*arguments: object) -> tuple[float, float]:
 class Targets:
     """Prints a Markdown table as figures come in. The script fails if one was missed."""
 
-    def __init__(self) -> None:
+    def __init__(self, data: str = "all experiments are simulated") -> None:
         self.missed = 0
         memory = psutil.virtual_memory().total / 2**30
-        print(
-            f"{platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB; all experiments are simulated\n"
-        )
+        print(f"{platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB; {data}\n")
         print("| Figure | Measured | Target | |\n|---|---|---|---|")
 
     def note(self, figure: str, measured: str, target: str = "", verdict: str = "") -> None:

@@ -61,14 +61,8 @@ def kdm(targets: Targets) -> None:
         )
 
 
-class RealTargets(Targets):
-    def __init__(self) -> None:
-        self.missed = 0
-        print("Real images\n\n| Figure | Measured | Target | |\n|---|---|---|---|")
-
-
 if __name__ == "__main__":
-    targets = RealTargets()
+    targets = Targets("the images are real")
     weiler(targets)
     kdm(targets)
     targets.finish()

@@ -23,6 +23,7 @@ def calibration(targets: Targets, name: str, runs: list[tuple[wirework.Estimate,
     measured = (
         f"stated less real {' '.join(f'{gap:+.2f}' for gap in gaps)}; believed / true error {ratio:.2f}"
     )
+    measured += f"; fewest pairs in a fifth {np.bincount(fifths).min()}"
     targets.note(name, measured, "within 0.1; within 25%", "met" if met else "MISSED")
 
 

@@ -10,7 +10,7 @@ from wirework.formats.tables.labelled import unique_names
 from wirework.formats.tables.numbers import read_numbers
 from wirework.optics.maps.tables import table_under
 from wirework.pooled.colours.experiment import CODE_REMEDY, ColourExperiment, are_codes
-from wirework.pooled.colours.files import _INVISIBLE, _read_codes
+from wirework.pooled.colours.files import INVISIBLE, read_code_table
 from wirework.pooled.experiment_files.sources import pick, require, sources_in
 from wirework.pooled.experiment_files.trial_tables import rows_matching
 
@@ -33,7 +33,7 @@ def read_codes(path: StrPath) -> ColourExperiment:
     sources = sources_in(path, TABLES)
     if path.is_file() and (len(sources) == 1 or not pick(sources, TABLES[0], path)):
         return _read_cells(path)
-    pre, post = (_read_codes(require(sources, table, path).read()) for table in TABLES)
+    pre, post = (read_code_table(require(sources, table, path).read()) for table in TABLES)
     return ColourExperiment(
         pre_codes=pre.values,
         post_codes=post.values[rows_matching(pre, post)],
@@ -52,7 +52,7 @@ def _read_cells(path: Path) -> ColourExperiment:
             table.refuse(f"a column is missing. {_LAYOUT}", -1)
         columns.append(column)
     cells = unique_names(table, columns[0], "cell")
-    codes = read_numbers(table, columns[1:], _INVISIBLE, CODE_REMEDY, np.float64)
+    codes = read_numbers(table, columns[1:], INVISIBLE, CODE_REMEDY, np.float64)
     for row, side in np.argwhere(~are_codes(codes)):
         table.refuse(f"{codes[row, side]:g} is no code. {CODE_REMEDY}", row, columns[1 + side])
     return ColourExperiment(

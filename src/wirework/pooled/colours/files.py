@@ -17,16 +17,16 @@ from wirework.pooled.experiment_files.trial_tables import rows_matching, trial_t
 from wirework.pooled.experiment_files.writing import write_tables
 from wirework.progress import Progress
 
-_INVISIBLE = dict.fromkeys(["", "-", "–", "−", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"], 0.0)
+INVISIBLE = dict.fromkeys(["", "-", "–", "−", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"], 0.0)
 
 
 def read(path: Path, progress: Progress) -> ColourExperiment:
     sources = sources_in(path, TABLES)
     tables = [require(sources, table, path) for table in ("pre_codes", "post_codes", "puncta")]
     progress("Reading table", 1, 3)
-    pre = _read_codes(tables[0].read())
+    pre = read_code_table(tables[0].read())
     progress("Reading table", 2, 3)
-    post = _read_codes(tables[1].read())
+    post = read_code_table(tables[1].read())
     post_codes = post.values[rows_matching(pre, post)]
     progress("Reading table", 3, 3)
     return ColourExperiment(
@@ -39,9 +39,9 @@ def read(path: Path, progress: Progress) -> ColourExperiment:
     )
 
 
-def _read_codes(grid: Grid) -> Labelled[np.float64]:
+def read_code_table(grid: Grid) -> Labelled[np.float64]:
     found = read_labelled(
-        *trial_table(grid), what="trial", words=_INVISIBLE, remedy=CODE_REMEDY, dtype=np.float64
+        *trial_table(grid), what="trial", words=INVISIBLE, remedy=CODE_REMEDY, dtype=np.float64
     )
     if not (valid := are_codes(found.values)).all():
         row, column = np.argwhere(~valid)[0]
