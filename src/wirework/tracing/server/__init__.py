@@ -1,1 +1,1 @@
-"""The server of the tracing page, whose own files are in ../web. Its routes are in docs/tracing-server.md."""
+"""The server of the tracing page, whose own files are in ../web."""

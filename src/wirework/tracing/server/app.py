@@ -7,7 +7,7 @@ import socket
 import sys
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import ExitStack, asynccontextmanager, suppress
-from importlib.util import find_spec
+from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
@@ -103,8 +103,7 @@ def create_app(projects: Sequence[Project], access: Access) -> FastAPI:
 
     @app.get("/plotly.js")
     async def plotly() -> Response:
-        package = find_spec("plotly")
-        return FileResponse(Path((package and package.origin) or "").parent / "package_data" / "plotly.min.js")
+        return FileResponse(str(files("plotly") / "package_data" / "plotly.min.js"))
 
     mimetypes.add_type("text/javascript", ".js")  # Windows may say text/plain, which browsers will not run
     app.mount("/web", StaticFiles(directory=WEB))

@@ -33,8 +33,8 @@ class Access:
     def __init__(self, host: str, accounts: Accounts | None = None, public_url: str | None = None) -> None:
         if accounts is None and (public_url or not is_loopback(host)):
             raise WireworkError(
-                f"Other machines could reach {public_url or host or 'this address'}, so people need accounts. "
-                "Make them with `wirework trace account add FILE NAME`, and serve with --accounts FILE."
+                f"Other machines could reach {public_url or host or 'this address'}, so people need "
+                "accounts. Make them with `wirework trace account add FILE NAME`, and add --accounts FILE."
             )
         self.accounts = accounts
         self.public_origin = _origin(public_url) if public_url else ""

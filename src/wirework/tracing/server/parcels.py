@@ -32,11 +32,13 @@ def of_changes(view: View, since: int) -> Parcel:
     if scored := {int(number) for noun, number in touched if noun == "opinions"} - {p.id for p in points}:
         points += view.points(ids=scored)
         links += view.links(ids=scored)
+    synapses = {str(contin.id) for contin in changes.contins if contin.kind == "synapse"}
     return _parcel(view, points, links, [contin.id for contin in changes.contins]) | {
         "since": since,
         "entries": [line(entry) for entry in changes.entries],
         "deleted": changes.deleted,
         "sections": any(noun in ("section", "series") for noun, _ in touched),
+        "cells": any(noun == "contin" and number not in synapses for noun, number in touched),
         "regrouped": changes.regrouped,
         "reload": changes.reload,
     }

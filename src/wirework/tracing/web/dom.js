@@ -35,7 +35,11 @@ export const field = (text, control) => h("label", "field", h("span", {}, text),
 
 /** @param {string} name @param {string[][]} options value and text @param {string} value @param {(value: string) => void} choose */
 export function choice(name, options, value, choose) {
-  const menu = h("select", { ariaLabel: name }, ...options.map(([v, text]) => h("option", { value: v }, text ?? v)));
+  const menu = h(
+    "select",
+    { ariaLabel: name },
+    ...options.map(([v, text]) => h("option", { value: v }, text ?? v)),
+  );
   menu.value = value;
   menu.onchange = () => choose(menu.value);
   return menu;
@@ -69,7 +73,12 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 
 /** @param {string[]} headings @param {HTMLElement[]} rows */
 export const table = (headings, rows) =>
-  h("table", "list", h("thead", {}, h("tr", {}, ...headings.map((text) => h("th", {}, text)))), h("tbody", {}, ...rows));
+  h(
+    "table",
+    "list",
+    h("thead", {}, h("tr", {}, ...headings.map((text) => h("th", {}, text)))),
+    h("tbody", {}, ...rows),
+  );
 
 /** @param {Child[]} cells @param {() => unknown} [action] */
 export function row(cells, action) {

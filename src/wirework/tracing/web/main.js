@@ -24,7 +24,8 @@ import { listenToPointer } from "./viewer/pointer.js";
 async function start() {
   let me = await call("/api/me");
   if (!me.name) me = await signIn(me.accounts);
-  const project = new URLSearchParams(location.search).get("project") ?? (me.projects.length === 1 ? me.projects[0] : "");
+  const project =
+    new URLSearchParams(location.search).get("project") ?? (me.projects.length === 1 ? me.projects[0] : "");
   if (!me.projects.includes(project)) return welcome("Choose a project", projectLinks(me.projects));
   Object.assign(state, { person: me.name, project });
   history.replaceState(null, "", `?${new URLSearchParams({ project })}${location.hash}`);
@@ -34,16 +35,31 @@ async function start() {
   copy.revision = overview.revision;
   if (!state.sections.length) {
     const command = h("code", {}, "wirework trace add-images");
-    return welcome(`${project} has no sections yet`, h("p", {}, "Add micrographs with ", command, ", then reload this page."));
+    return welcome(
+      `${project} has no sections yet`,
+      h("p", {}, "Add micrographs with ", command, ", then reload this page."),
+    );
   }
   byId("app").hidden = false;
   openOutbox();
   openHeader(me.projects);
-  for (const open of [openSaving, openTools, openFinder, openInspector, openDisplay, openCells, openDock, openPanes]) open();
+  for (const open of [
+    openSaving,
+    openTools,
+    openFinder,
+    openInspector,
+    openDisplay,
+    openCells,
+    openDock,
+    openPanes,
+  ])
+    open();
   await openPlace(overview.last);
   for (const begin of [listenToPointer, listenToKeys, tendSelection, keepProposing, goLive]) begin();
   // Unsent edits are in the browser's storage, so they outlast the reload.
-  addEventListener("signed-out", () => signIn(me.accounts).then((now) => now.name === state.person || location.reload()));
+  addEventListener("signed-out", () =>
+    signIn(me.accounts).then((now) => now.name === state.person || location.reload()),
+  );
   byId("app").ariaBusy = "false";
 }
 

@@ -119,7 +119,8 @@ const places = new WeakMap();
 
 /** A section's place in `state.sections`, or -1. @param {number} section */
 export function indexOf(section) {
-  if (!places.has(state.sections)) places.set(state.sections, new Map(state.sections.map((s, n) => [s.id, n])));
+  if (!places.has(state.sections))
+    places.set(state.sections, new Map(state.sections.map((s, n) => [s.id, n])));
   return places.get(state.sections)?.get(section) ?? -1;
 }
 

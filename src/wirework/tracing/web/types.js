@@ -52,7 +52,7 @@
  * @property {number | null} point
  *
  * @typedef {{revision: number, points: Point[], contins: Contin[]}} Parcel
- * @typedef {Parcel & {since: number, entries: Entry[], deleted: number[], sections: boolean,
+ * @typedef {Parcel & {since: number, entries: Entry[], deleted: number[], sections: boolean, cells: boolean,
  *   regrouped: boolean, reload: boolean}} Changes
  *
  * @typedef {{section: number, dx: number, dy: number, degrees: number, about: number[], onward: boolean}} Shift

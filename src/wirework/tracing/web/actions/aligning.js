@@ -8,7 +8,14 @@ import { aim, stepOf } from "../viewer/geometry.js";
 export function startAligning() {
   const { x, y } = state.camera;
   const seen = copy.revision;
-  const shift = { section: state.sections[state.index].id, dx: 0, dy: 0, degrees: 0, about: [x, y], onward: true };
+  const shift = {
+    section: state.sections[state.index].id,
+    dx: 0,
+    dy: 0,
+    degrees: 0,
+    about: [x, y],
+    onward: true,
+  };
   const toggle = () => {
     shift.onward = !shift.onward;
     changed("tool", "view");

@@ -22,7 +22,11 @@ import { change, goOn, redo, remove, startBranch, startCut, startLink, undo } fr
  * @property {boolean} [repeats] while its key is held
  */
 
-const LACKING = { point: "Select a point first.", cell: "Select a cell's point first.", mark: "Select a synapse first." };
+const LACKING = {
+  point: "Select a point first.",
+  cell: "Select a cell's point first.",
+  mark: "Select a synapse first.",
+};
 
 /** @param {string} keys @param {string} does @param {() => unknown} run @returns {Command} */
 const once = (keys, does, run) => ({ keys: keys.split(" "), does, run });
@@ -31,10 +35,14 @@ const once = (keys, does, run) => ({ keys: keys.split(" "), does, run });
 const held = (keys, does, run) => ({ ...once(keys, does, run), repeats: true });
 
 /** @param {"point" | "cell" | "mark"} needs @param {string} keys @param {string} does @param {(point: Point) => unknown} run */
-const on = (needs, keys, does, run) => ({ ...once(keys, does, () => run(/** @type {Point} */ (selected()))), needs });
+const on = (needs, keys, does, run) => ({
+  ...once(keys, does, () => run(/** @type {Point} */ (selected()))),
+  needs,
+});
 
 /** @param {"chemical" | "electrical"} kind */
-const marking = (kind) => () => (state.tool?.name !== kind ? startSynapse(kind) : state.tool.finish ? state.tool.finish() : takeUp(null));
+const marking = (kind) => () =>
+  state.tool?.name !== kind ? startSynapse(kind) : state.tool.finish ? state.tool.finish() : takeUp(null);
 
 /** @param {number} way */
 const walking = (way) => () => walk(way * state.direction) || say("Nothing is linked that way.");
@@ -42,14 +50,18 @@ const walking = (way) => () => walk(way * state.direction) || say("Nothing is li
 /** @type {Record<string, Command[]>} */
 export const COMMANDS = {
   Trace: [
-    once("Space", "Accept the proposal, or follow what is traced", () => (state.tool ? state.tool.finish?.() : goOn())),
+    once("Space", "Accept the proposal, or follow the cell", () =>
+      state.tool ? state.tool.finish?.() : goOn(),
+    ),
     once("T", "Turn round, to trace the other way", turnRound),
     on("cell", "B", "Start a side branch, to come back to", startBranch),
     on("point", "J", "Join to another point", startLink),
     on("point", "X", "Cut a link", startCut),
     on("point", "Delete Backspace", "Delete the point", remove),
     on("cell", "N", "Name the cell", () => inputById("name").select()),
-    on("cell", "E", "The cell ends here", (point) => change(point, { ending: point.ending === "end" ? null : "end" })),
+    on("cell", "E", "The cell ends here", (point) =>
+      change(point, { ending: point.ending === "end" ? null : "end" }),
+    ),
     on("point", "U", "Uncertain", (point) => change(point, { certain: !point.certain })),
     on("point", "R", "Reviewed", (point) => change(point, { reviewed: !point.reviewed })),
     once("Ctrl+Z", "Undo your last edit", undo),
@@ -99,7 +111,10 @@ export const COMMANDS = {
 };
 
 /** @param {string} key */
-export const commandFor = (key) => Object.values(COMMANDS).flat().find((command) => command.keys.includes(key));
+export const commandFor = (key) =>
+  Object.values(COMMANDS)
+    .flat()
+    .find((command) => command.keys.includes(key));
 
 /** @param {Command} command */
 export function isPossible({ needs }) {
@@ -130,18 +145,27 @@ export function listenToKeys() {
   // A control that was clicked lets go of the keyboard, so that Space goes on tracing.
   addEventListener("click", (event) => {
     const active = /** @type {HTMLElement | null} */ (document.activeElement);
-    const letGo = () => active?.matches("button, summary, tr, [type=range], [type=checkbox]") && !active.closest("dialog") && active.blur();
-    if (event.detail) letGo();
+    const isControl = active?.matches("button, summary, tr, [type=range]");
+    if (event.detail && isControl && !active?.closest("dialog")) active?.blur();
   });
   let byPointer = false;
-  for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => (byPointer = name === "pointerdown"), true);
-  addEventListener("change", ({ target }) => byPointer && target instanceof HTMLElement && target.matches("select, [type=checkbox]") && target.blur());
+  for (const name of ["pointerdown", "keydown"])
+    addEventListener(name, () => (byPointer = name === "pointerdown"), true);
+  addEventListener(
+    "change",
+    ({ target }) =>
+      byPointer &&
+      target instanceof HTMLElement &&
+      target.matches("select, [type=checkbox], [type=color]") &&
+      target.blur(),
+  );
 }
 
 /** @param {KeyboardEvent} event */
 function spelling(event) {
   // On a keyboard without Latin letters, a key goes by its place.
-  const typed = /^\p{L}$/u.test(event.key) && !/^[a-z]$/i.test(event.key) ? event.code.replace("Key", "") : event.key;
+  const typed =
+    /^\p{L}$/u.test(event.key) && !/^[a-z]$/i.test(event.key) ? event.code.replace("Key", "") : event.key;
   const key = typed === " " ? "Space" : typed.length === 1 ? typed.toUpperCase() : typed;
   if (!/^[A-Z]/.test(key)) return (event.ctrlKey && !event.altKey) || event.metaKey ? "" : key; // signs may need Shift or AltGr
   return `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.altKey ? "Alt+" : ""}${event.shiftKey ? "Shift+" : ""}${key}`;

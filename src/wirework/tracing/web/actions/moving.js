@@ -56,7 +56,10 @@ export async function goTo(ref) {
   const id = ref === null ? null : real(ref);
   if (typeof id === "number") await fetchAround(id).catch(() => {});
   const point = pointAt(id);
-  if (!point) return say(state.connected ? "There is no such point, or it has been deleted." : "The server cannot be reached.");
+  if (!point)
+    return say(
+      state.connected ? "There is no such point, or it has been deleted." : "The server cannot be reached.",
+    );
   takeUp(null);
   select(point.id);
   show(indexOf(point.section));
@@ -79,7 +82,9 @@ export async function nextLooseEnd() {
 /** Go to the linked point that lies ahead or behind. Whether there was one. @param {number} way 1 or -1 */
 export function walk(way) {
   const point = selected();
-  const next = point && pointsAt(point.links).find((other) => (indexOf(other.section) - indexOf(point.section)) * way > 0);
+  const next =
+    point &&
+    pointsAt(point.links).find((other) => (indexOf(other.section) - indexOf(point.section)) * way > 0);
   if (!next) return false;
   state.selected = next.id;
   changed("selection");
@@ -96,9 +101,11 @@ export function tendSelection() {
   watch(["data", "selection"], () => {
     const point = selected();
     const ahead = backedFrom.at(-1);
-    if (point && ahead !== undefined && pointAt(ahead)?.links.includes(point.id)) {
-      select(backedFrom.splice(-1)[0]); // a redo has brought it back
-      return moveOn(selected() ?? point);
+    const redone = pointAt(ahead);
+    if (redone) backedFrom.pop();
+    if (point && redone?.links.includes(point.id)) {
+      select(redone.id);
+      return moveOn(redone);
     }
     if (!point && state.selected !== null) {
       const gone = real(state.selected);
@@ -109,10 +116,13 @@ export function tendSelection() {
       if (before) moveOn(before);
     }
     if (typeof point?.id !== "number") return;
-    const named = [point, ...point.opinions].flatMap(({ pre, post }) => (pre === null ? post : [pre, ...post]));
+    const named = [point, ...point.opinions].flatMap(({ pre, post }) =>
+      pre === null ? post : [pre, ...post],
+    );
     const lacking = [...point.links, ...named].filter((ref) => !pointAt(ref));
     const question = `${point.id} ${lacking}`;
-    if ((lacking.length && question !== asked) || regroupings !== copy.regroupings) fetchAround(point.id).catch(() => {});
+    if ((lacking.length && question !== asked) || regroupings !== copy.regroupings)
+      fetchAround(point.id).catch(() => {});
     [asked, regroupings] = [question, copy.regroupings];
   });
 }

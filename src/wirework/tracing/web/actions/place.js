@@ -1,13 +1,14 @@
 // The address always names the place on screen, so that it can be shared, reloaded or bookmarked.
 
-import { fetchAround } from "../data/copy.js";
-import { pointAt, selected } from "../data/model.js";
+import { get } from "../data/api.js";
+import { fetchAround, hold } from "../data/copy.js";
+import { nameOf, pointAt, selected } from "../data/model.js";
 import { openDialog, say } from "../dialogs.js";
 import { h } from "../dom.js";
 import { indexOf, recall, remember, state, watch } from "../state.js";
 import { aim, aligned, aligning, through } from "../viewer/geometry.js";
 import { fit } from "../viewer/panes.js";
-import { goTo, select, show } from "./moving.js";
+import { goTo, goToCell, select, show } from "./moving.js";
 
 const SETTLE_MS = 250;
 
@@ -17,8 +18,17 @@ const shelf = () => `place/${state.project}/${state.identity}`;
 function written() {
   const [section, id] = [state.sections[state.index], selected()?.id];
   const { x, y } = through(aligning(section).inverse(), state.camera);
-  const parts = { section: section.id, x, y, zoom: state.camera.zoom, turn: state.camera.degrees, ...(typeof id === "number" && { point: id }) };
-  return `#${Object.entries(parts).map(([name, value]) => `${name}=${Number(value.toFixed(name === "zoom" ? 4 : 1))}`).join("&")}`;
+  const parts = {
+    section: section.id,
+    x,
+    y,
+    zoom: state.camera.zoom,
+    turn: state.camera.degrees,
+    ...(typeof id === "number" && { point: id }),
+  };
+  return `#${Object.entries(parts)
+    .map(([name, value]) => `${name}=${Number(value.toFixed(name === "zoom" ? 4 : 1))}`)
+    .join("&")}`;
 }
 
 /** Whether it named a place. @param {string} fragment */
@@ -41,8 +51,11 @@ async function follow(fragment) {
 
 /** @param {number | null} last the point that this person added last */
 export async function openPlace(last) {
-  fit();
-  if (!(await follow(location.hash || recall(shelf()) || "")) && last) await follow(`#point=${last}`);
+  show(state.sections.length > 2 ? 1 : 0); // so that all three panes have a section
+  fit(true);
+  const isPlaced =
+    (await follow(location.hash || recall(shelf()) || "")) || (last && (await follow(`#point=${last}`)));
+  if (!isPlaced && !state.sections[state.index].width) await showSomePoints();
   addEventListener("hashchange", () => follow(location.hash));
   let timer = 0;
   watch(["view", "selection", "saving"], () => {
@@ -52,6 +65,16 @@ export async function openPlace(last) {
       remember(shelf(), written());
     }, SETTLE_MS);
   });
+}
+
+/** Imported tracings may have no images, and their first sections no points. */
+async function showSomePoints() {
+  const [cell] = (await get("cells")).rows;
+  if (!cell) return;
+  await goToCell(nameOf(cell));
+  select(null);
+  await hold(state.sections[state.index].id);
+  fit();
 }
 
 export async function shareLink() {

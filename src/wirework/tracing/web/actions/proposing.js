@@ -20,7 +20,8 @@ export function nextSection(point) {
 }
 
 /** The linked point that it has there already. @param {Point} point @param {Section} section */
-export const continuation = (point, section) => pointsAt(point.links).find((other) => other.section === section.id);
+export const continuation = (point, section) =>
+  pointsAt(point.links).find((other) => other.section === section.id);
 
 export function keepProposing() {
   watch(["selection", "view", "data"], refresh);
@@ -45,8 +46,17 @@ function refresh() {
   changed("view", "tool");
   if (!isOpen) return;
   const same = { ...through(aligning(section).inverse(), aligned(point)), guessed: true };
-  answer = get("proposal", { section: point.section, x: point.x, y: point.y, to: section.id, centre: point.kind === "cell" })
-    .then((place) => ({ ...place, guessed: false }), () => same)
+  answer = get("proposal", {
+    section: point.section,
+    x: point.x,
+    y: point.y,
+    to: section.id,
+    centre: point.kind === "cell",
+  })
+    .then(
+      (place) => ({ ...place, guessed: false }),
+      () => same,
+    )
     .then((place) => {
       if (question !== asked) return;
       state.proposal = { ...place, section: section.id };

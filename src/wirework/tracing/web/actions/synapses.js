@@ -30,7 +30,9 @@ export function startSynapse(kind) {
 /** @param {Point} mark */
 export function startPartners(mark) {
   const seen = copy.revision;
-  choosePartners("partners", draftOf(mark, mark), ({ pre, post }) => send({ op: "partners", point: mark.id, pre, post }, seen));
+  choosePartners("partners", draftOf(mark, mark), ({ pre, post }) =>
+    send({ op: "partners", point: mark.id, pre, post }, seen),
+  );
 }
 
 /** @param {Point} mark */
@@ -69,12 +71,17 @@ function choosePartners(name, mark, save, choices) {
     choices,
     finish,
     hint() {
-      if (isWhole()) return `${partnersOf(mark)}. Click another partner to add it, or a chosen one to take it out.`;
-      if (mark.kind === "electrical") return mark.pre === null ? "Click one of the two cells." : "Click the other cell.";
-      return mark.pre === null ? "Click the presynaptic cell." : `${labelOf(mark.pre)} → click each postsynaptic cell.`;
+      if (isWhole())
+        return `${partnersOf(mark)}. Click another partner to add it, or a chosen one to take it out.`;
+      if (mark.kind === "electrical")
+        return mark.pre === null ? "Click one of the two cells." : "Click the other cell.";
+      return mark.pre === null
+        ? "Click the presynaptic cell."
+        : `${labelOf(mark.pre)} → click each postsynaptic cell.`;
     },
     click({ point }) {
-      if (point?.kind !== "cell") return say("Click a cell's point. A cell that has none here must be traced first.");
+      if (point?.kind !== "cell")
+        return say("Click a cell's point. A cell that has none here must be traced first.");
       const others = mark.post.filter((ref) => real(ref) !== point.id);
       if (mark.pre !== null && real(mark.pre) === point.id) mark.pre = null;
       else if (others.length < mark.post.length) mark.post = others;
@@ -106,16 +113,29 @@ export function carryTo(mark, hit) {
     const old = pointAt(ref);
     if (!old) return ref;
     const linked = pointsAt(old.links).filter((point) => point.section === hit.section.id);
-    const same = linked.length ? linked : pointsIn(hit.section.id).filter((point) => continOf(point).id === continOf(old).id);
+    const same = linked.length
+      ? linked
+      : pointsIn(hit.section.id).filter((point) => continOf(point).id === continOf(old).id);
     if (!same.length) untraced.push(labelOf(ref));
     return same.sort((one, other) => apart(one, hit) - apart(other, hit))[0]?.id ?? old.id;
   };
   const pre = mark.pre === null ? null : follow(mark.pre);
   const post = [...new Set(mark.post.map(follow))].filter((ref) => ref !== pre);
-  const key = send({ op: "add", section: hit.section.id, ...rounded(hit), kind: mark.kind, pre, post, after: mark.id });
+  const key = send({
+    op: "add",
+    section: hit.section.id,
+    ...rounded(hit),
+    kind: mark.kind,
+    pre,
+    post,
+    after: mark.id,
+  });
   trail.push([key, mark.id]);
   arrive(key);
-  if (untraced.length) say(`${untraced.join(", ")} has no point in section ${hit.section.number}, so the mark names its earlier one.`);
+  if (untraced.length)
+    say(
+      `${untraced.join(", ")} has no point in section ${hit.section.number}, so the mark names its earlier one.`,
+    );
 }
 
 /** @param {Ref} ref */

@@ -54,7 +54,12 @@ export async function goOn() {
   const point = selected();
   if (!point) return say("Select a point first, or click a profile to start a cell.");
   const section = nextSection(point);
-  if (!section) return say(indexOf(point.section) === state.index ? "The series ends here." : "The selected point is far away. Q goes to it.");
+  if (!section)
+    return say(
+      indexOf(point.section) === state.index
+        ? "The series ends here."
+        : "The selected point is far away. Q goes to it.",
+    );
   const known = continuation(point, section);
   if (known) {
     head(point, known);
@@ -65,7 +70,9 @@ export async function goOn() {
   const place = await proposal();
   if (!place || selected()?.x !== point.x || selected()?.section !== point.section) return;
   if (point.kind !== "cell") return carryTo(point, { ...place, section });
-  const taken = pointsIn(section.id).find((other) => other.kind === "cell" && apart(other, place) < SAME_PLACE);
+  const taken = pointsIn(section.id).find(
+    (other) => other.kind === "cell" && apart(other, place) < SAME_PLACE,
+  );
   if (taken) return say(`${labelOf(taken.id)} has a point there. Shift-click it to join the two.`);
   add({ ...place, section }, point);
 }
@@ -87,7 +94,11 @@ async function link(one, other) {
     if (await ask("Close a loop?", `Both points are already in ${names[0]}.`, ["Link them"])) return;
   } else if (one.kind === "cell" && cells.every(isNamed) && names[0] !== names[1]) {
     const text = "They will become one cell, with one name and all of their synapses. You can undo it.";
-    const answer = await ask(`Merge ${names[0]} and ${names[1]}?`, text, names.map((name) => `Keep ${name}`));
+    const answer = await ask(
+      `Merge ${names[0]} and ${names[1]}?`,
+      text,
+      names.map((name) => `Keep ${name}`),
+    );
     if (answer < 0) return;
     keep = [one, other][answer].id;
   }
@@ -127,7 +138,11 @@ export function startCut(point) {
   takeUp({
     name: "cut",
     hint: () => "Click the linked point to cut off. The selected side keeps the name.",
-    choices: () => pointsAt(point.links).map((other) => [`Cut towards section ${sectionOf(other).number}`, () => cut(point, other)]),
+    choices: () =>
+      pointsAt(point.links).map((other) => [
+        `Cut towards section ${sectionOf(other).number}`,
+        () => cut(point, other),
+      ]),
     click(hit) {
       if (hit.point && pointAt(point.id)?.links.includes(hit.point.id)) cut(point, hit.point);
       else say("That point is not linked to the selected one.");
@@ -155,8 +170,10 @@ export async function remove(point) {
 export const change = (point, fields, seen) => send({ op: "change", point: point.id, fields }, seen);
 
 export function undo() {
-  if (state.tool) takeUp(null);
-  else send({ op: "undo", of: replayed().standing.at(-1)?.key });
+  if (state.tool) return takeUp(null);
+  const of = replayed().standing.at(-1)?.key;
+  if (!of && !state.connected) say("That edit is on the server, and will be undone when the server is back.");
+  send({ op: "undo", of });
 }
 
 export const redo = () => send({ op: "redo", of: replayed().lastUndo });

@@ -15,8 +15,14 @@ export const address = (path) => `/api/projects/${encodeURIComponent(state.proje
 
 /** Fails only with a `Refusal`. @param {string} url @param {object} [body] @returns {Promise<any>} */
 export async function call(url, body) {
-  const posting = body && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(url, { ...posting, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => null);
+  const posting = body && {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+  };
+  const response = await fetch(url, { ...posting, signal: AbortSignal.timeout(PATIENCE_MS) }).catch(
+    () => null,
+  );
   const answer = await response?.json().catch(() => null);
   if (response?.ok && answer) return answer;
   if (answer?.error === "sign-in") dispatchEvent(new Event("signed-out"));

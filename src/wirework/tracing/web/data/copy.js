@@ -25,6 +25,8 @@ export const USUAL = {
 
 export const copy = {
   revision: 0,
+  /** The last at which a cell was made, named, cut, merged or removed. */
+  cellsRevision: 0,
   /** @type {Map<Ref, Point>} */
   points: new Map(),
   /** @type {Map<number, Map<Ref, Point>>} */
@@ -57,6 +59,7 @@ export function receive(changes) {
   if (changes.revision <= copy.revision && !wentBack) return;
   if (changes.reload) log.length = 0;
   copy.revision = changes.revision;
+  if (changes.cells || changes.reload) copy.cellsRevision = changes.revision;
   log.push(changes);
   log.splice(0, log.length - MOST_LOGGED);
   changes.entries.forEach(noteSaved);
@@ -95,7 +98,7 @@ export async function readSections() {
 
 /** Have a section's points at hand. A failure is tried again at the next call. @param {number} section */
 export function hold(section) {
-  if (copy.held.get(section) || loading.has(section)) return;
+  if (copy.held.get(section) || loading.has(section)) return loading.get(section);
   const arrived = (/** @type {Parcel} */ parcel) => {
     drop(section, []);
     copy.held.set(section, true);
@@ -104,7 +107,11 @@ export function hold(section) {
     for (const other of far) drop(other, [state.selected === null ? 0 : real(state.selected)]);
   };
   const asked = get(`sections/${section}`).finally(() => loading.delete(section));
-  loading.set(section, asked.then(arrived).catch(() => {}));
+  loading.set(
+    section,
+    asked.then(arrived).catch(() => {}),
+  );
+  return loading.get(section);
 }
 
 /** Read a point with its neighbours and partners, wherever they are. @param {number} point */
@@ -140,7 +147,8 @@ function take(parcel) {
 function apply(changes) {
   changes.deleted.forEach(remove);
   for (const point of changes.points) {
-    if (copy.held.has(point.section) || copy.points.has(point.id) || point.author === state.person) put(point);
+    if (copy.held.has(point.section) || copy.points.has(point.id) || point.author === state.person)
+      put(point);
   }
   for (const contin of changes.contins) copy.contins.set(contin.id, contin);
   copy.version++;

@@ -1,7 +1,7 @@
 // The line on which the server tells of others' edits, and of where they are.
 
 import { changed, state, watch } from "../state.js";
-import { address } from "./api.js";
+import { address, get } from "./api.js";
 import { catchUp, copy, readSections, receive } from "./copy.js";
 import { selected } from "./model.js";
 import { flush } from "./outbox.js";
@@ -33,6 +33,7 @@ function connect() {
 
   own.onclose = lost;
   own.onopen = () => {
+    if (!state.connected) readSections().catch(() => {}); // it may be another project now
     state.connected = true;
     told = "";
     tellPlace();
@@ -52,7 +53,9 @@ function connect() {
 
 /** An ordinary request goes first: it tells a server that is away from a sign-in that has ended. */
 function reconnect() {
-  readSections().then(connect, () => setTimeout(reconnect, RETRY_MS));
+  get("changes", { since: copy.revision })
+    .then(receive)
+    .then(connect, () => setTimeout(reconnect, RETRY_MS));
 }
 
 function tellPlace() {

@@ -7,7 +7,16 @@ import { replayed } from "./outbox.js";
 /** @import { Contin, Gesture, Point, Ref, Shift } from "../types.js" */
 
 // Okabe and Ito's and Tol's, which stay apart for colour-blind eyes and stand out from grey.
-export const PALETTE = ["#56b4e9", "#e69f00", "#2fd1a2", "#f0e442", "#f08fc4", "#9d9bff", "#99ddff", "#bbcc33"];
+export const PALETTE = [
+  "#56b4e9",
+  "#e69f00",
+  "#2fd1a2",
+  "#f0e442",
+  "#f08fc4",
+  "#9d9bff",
+  "#99ddff",
+  "#bbcc33",
+];
 
 let laid = blank(-1);
 
@@ -65,7 +74,8 @@ export function continOf(point) {
 }
 
 /** @param {Contin} contin */
-export const nameOf = (contin) => contin.name || (typeof contin.id === "number" ? `contin${contin.id}` : "new cell");
+export const nameOf = (contin) =>
+  contin.name || (typeof contin.id === "number" ? `contin${contin.id}` : "new cell");
 
 /** @param {Contin} contin */
 export const isNamed = (contin) => !/^(contin\d+)?$/i.test(contin.name ?? "");
@@ -83,7 +93,10 @@ export const partnersOf = (mark) =>
 /** Pieces of one name have one colour. @param {Contin} contin */
 export function colourOf(contin) {
   if (/^#[0-9a-f]{6}$/i.test(contin.colour ?? "")) return contin.colour ?? "";
-  const hash = [...nameOf(contin).toLowerCase()].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 0);
+  const hash = [...nameOf(contin).toLowerCase()].reduce(
+    (sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973,
+    0,
+  );
   return PALETTE[hash % PALETTE.length];
 }
 
@@ -95,7 +108,10 @@ function amend(ref, change) {
 
 /** @param {Ref} one @param {Ref} other @param {boolean} linked */
 function setLink(one, other, linked) {
-  for (const [from, to] of [[one, real(other)], [other, real(one)]]) {
+  for (const [from, to] of [
+    [one, real(other)],
+    [other, real(one)],
+  ]) {
     amend(from, ({ links }) => ({ links: [...links.filter((id) => id !== to), ...(linked ? [to] : [])] }));
   }
 }
@@ -105,7 +121,13 @@ function lay({ key, do: deed }) {
   if (deed.op === "align") laid.shifts.push(deed);
   if (deed.op === "add") {
     const { op, after, ...fields } = deed;
-    laid.points.set(key, { ...USUAL, ...fields, id: key, contin: pointAt(after)?.contin ?? key, author: state.person });
+    laid.points.set(key, {
+      ...USUAL,
+      ...fields,
+      id: key,
+      contin: pointAt(after)?.contin ?? key,
+      author: state.person,
+    });
     if (after !== null) setLink(key, after, true);
   }
   const point = "point" in deed && pointAt(deed.point);
@@ -116,7 +138,9 @@ function lay({ key, do: deed }) {
   if (deed.op === "partners") amend(point.id, () => scoring);
   if (deed.op === "opinion" || deed.op === "withdraw") {
     const own = deed.op === "opinion" ? [{ scorer: state.person, kind: deed.kind ?? null, ...scoring }] : [];
-    amend(point.id, ({ opinions }) => ({ opinions: [...opinions.filter((o) => o.scorer !== state.person), ...own] }));
+    amend(point.id, ({ opinions }) => ({
+      opinions: [...opinions.filter((o) => o.scorer !== state.person), ...own],
+    }));
   }
   if (deed.op === "delete") {
     for (const other of point.links) setLink(point.id, other, false);

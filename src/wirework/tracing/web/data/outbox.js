@@ -27,7 +27,8 @@ let sending = false;
 let failures = 0;
 let lastOrder = 0;
 
-const shelf = () => `edits/${[state.project, state.identity, state.person].map(encodeURIComponent).join("/")}/`;
+const shelf = () =>
+  `edits/${[state.project, state.identity, state.person].map(encodeURIComponent).join("/")}/`;
 
 /** Take up what an earlier visit left unsent. */
 export function openOutbox() {
@@ -36,7 +37,10 @@ export function openOutbox() {
   outbox.waiting = kept.filter((gesture) => !gesture.refusal);
   outbox.refused = kept.filter((gesture) => gesture.refusal);
   lastOrder = kept.at(-1)?.order ?? 0;
-  addEventListener("beforeunload", (event) => outbox.waiting.length && event.preventDefault());
+  addEventListener("beforeunload", (event) => {
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur(); // saves what is being typed
+    if (outbox.waiting.length) event.preventDefault();
+  });
   setInterval(flush, RETRY_MS);
   touch();
   flush();
@@ -121,7 +125,8 @@ async function deliver(gesture) {
     receive(answer.changes);
     discard(gesture);
     if (answer.note) say(answer.note);
-    else if (isUndo && answer.entry) say(`${gesture.do.op === "undo" ? "Undone" : "Redone"}: ${answer.entry.summary}`);
+    else if (isUndo && answer.entry)
+      say(`${gesture.do.op === "undo" ? "Undone" : "Redone"}: ${answer.entry.summary}`);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (!FINAL.includes(error.kind) && !(error.kind === "failure" && ++failures >= MOST_FAILURES)) {

@@ -1,9 +1,10 @@
 import { goToCell } from "../actions/moving.js";
 import { get } from "../data/api.js";
+import { copy } from "../data/copy.js";
 import { colourOf, nameOf } from "../data/model.js";
 import { byId, counted, dot, empty, fill, h, searchBox } from "../dom.js";
-import { cellInHand, follow } from "./following.js";
 import { watch } from "../state.js";
+import { cellInHand, follow } from "./following.js";
 
 /** @typedef {import("../types.js").Contin & {pieces: number}} Cell */
 
@@ -20,9 +21,15 @@ export function openCells() {
     ({ rows, total }) => {
       count.textContent = total.toLocaleString("en");
       const more = total > rows.length && empty(`And ${total - rows.length} more. Type a name to find them.`);
-      fill(list, ...rows.map(item), more, !total && empty(search ? "No cell has that in its name." : "Click a profile to start the first."));
+      fill(
+        list,
+        ...rows.map(item),
+        more,
+        !total && empty(search ? "No cell has that in its name." : "Click a profile to start the first."),
+      );
       highlight();
     },
+    () => copy.cellsRevision,
   );
   watch(["selection", "revision"], highlight);
   const box = searchBox("Filter cells", (text) => {
@@ -36,5 +43,11 @@ export function openCells() {
 function item(cell) {
   const notes = [cell.type, cell.pieces > 1 && counted(cell.pieces, "piece")].filter(Boolean).join(" · ");
   const name = nameOf(cell);
-  return h("button", { value: name, onclick: () => goToCell(name) }, dot(colourOf(cell)), h("span", {}, name), h("small", {}, notes));
+  return h(
+    "button",
+    { value: name, onclick: () => goToCell(name) },
+    dot(colourOf(cell)),
+    h("span", {}, name),
+    h("small", {}, notes),
+  );
 }

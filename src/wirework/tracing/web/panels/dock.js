@@ -13,7 +13,13 @@ import { synapsesView } from "./synapses.js";
  * @typedef {(body: HTMLElement, isOpen: () => boolean) => Node[]} View
  * @type {Record<string, View>}
  */
-const VIEWS = { Synapses: synapsesView, Map: mapView, "3D": spaceView, Matrix: matrixView, History: historyView };
+const VIEWS = {
+  Synapses: synapsesView,
+  Map: mapView,
+  "3D": spaceView,
+  Matrix: matrixView,
+  History: historyView,
+};
 
 export function openDock() {
   for (const [name, view] of Object.entries(VIEWS)) {

@@ -28,7 +28,12 @@ export function openFinder() {
     if (awaited !== results) return;
     chosen = Math.max(Math.min(chosen, found.length - 1), 0);
     const options = found.map((result, n) =>
-      h("div", { role: "option", ariaSelected: String(n === chosen), onpointerdown: () => take(result) }, result[0], h("small", {}, result[1])),
+      h(
+        "div",
+        { role: "option", ariaSelected: String(n === chosen), onpointerdown: () => take(result) },
+        result[0],
+        h("small", {}, result[1]),
+      ),
     );
     fill(list, ...options, !found.length && empty("Nothing has that name or number."));
     list.hidden = !box.value.trim() || document.activeElement !== box;
@@ -51,13 +56,24 @@ export function openFinder() {
 async function search(text) {
   if (!text) return [];
   const number = /^#?\d{1,15}$/.test(text) ? Number(text.replace("#", "")) : null;
-  const [cells, around] = await Promise.all([get("cells", { search: text }), number !== null && get(`points/${number}`)].map((asked) => asked && asked.catch(() => null)));
+  const [cells, around] = await Promise.all(
+    [get("cells", { search: text }), number !== null && get(`points/${number}`)].map(
+      (asked) => asked && asked.catch(() => null),
+    ),
+  );
   const sections = state.sections.flatMap((section, index) => {
-    const fits = number === null ? section.name.toLowerCase().includes(text.toLowerCase()) : String(section.number) === text;
-    return fits ? [/** @type {Result} */ ([`Section ${section.number}`, section.name, () => show(index)])] : [];
+    const fits =
+      number === null
+        ? section.name.toLowerCase().includes(text.toLowerCase())
+        : String(section.number) === text;
+    return fits
+      ? [/** @type {Result} */ ([`Section ${section.number}`, section.name, () => show(index)])]
+      : [];
   });
   /** @type {Result[]} */
-  const named = (cells?.rows ?? []).slice(0, MOST).map((/** @type {any} */ cell) => [nameOf(cell), cell.type ?? "cell", () => goToCell(nameOf(cell))]);
+  const named = (cells?.rows ?? [])
+    .slice(0, MOST)
+    .map((/** @type {any} */ cell) => [nameOf(cell), cell.type ?? "cell", () => goToCell(nameOf(cell))]);
   /** @type {Result[]} */
   const points = around?.points?.length ? [[`Point ${number}`, "", () => goTo(number)]] : [];
   return number === null ? [...named, ...sections.slice(0, MOST)] : [...sections, ...points, ...named];

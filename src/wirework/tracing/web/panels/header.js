@@ -11,7 +11,7 @@ import { keyCap } from "./tools.js";
 const MOST_FACES = 6;
 const MOUSE = [
   ["Click", "Add a point, link it and move on"],
-  ["Click a point", "Select it, to trace on or branch from it"],
+  ["Click a point", "Select it, to go on or branch"],
   ["Shift+click", "Start a new cell; on a point, join to it"],
   ["Right click", "Add a point, even on top of another"],
   ["Drag", "Pan, or move a point"],
@@ -22,7 +22,17 @@ const MOUSE = [
 /** @param {string[]} projects */
 export function openHeader(projects) {
   const change = (/** @type {string} */ project) => location.assign(`/?${new URLSearchParams({ project })}`);
-  fill(byId("project"), projects.length > 1 ? choice("Project", projects.map((name) => [name]), state.project, change) : state.project);
+  fill(
+    byId("project"),
+    projects.length > 1
+      ? choice(
+          "Project",
+          projects.map((name) => [name]),
+          state.project,
+          change,
+        )
+      : state.project,
+  );
   byId("help").onclick = showKeys;
   openStepper();
   let shown = "";
@@ -40,12 +50,28 @@ export function openHeader(projects) {
 }
 
 function openStepper() {
-  const slider = h("input", { type: "range", min: "0", ariaLabel: "Section", oninput: () => show(slider.valueAsNumber) });
+  const slider = h("input", {
+    type: "range",
+    min: "0",
+    ariaLabel: "Section",
+    oninput: () => show(slider.valueAsNumber),
+  });
   const place = h("output");
-  fill(byId("stepper"), button("‹", () => step(-1), "", "Previous section (A)"), slider, button("›", () => step(1), "", "Next section (D)"), place);
+  fill(
+    byId("stepper"),
+    button("‹", () => step(-1), "", "Previous section (A)"),
+    slider,
+    button("›", () => step(1), "", "Next section (D)"),
+    place,
+  );
   watch(["view"], () => {
     Object.assign(slider, { max: state.sections.length - 1, value: state.index });
-    fill(place, "Section ", h("b", {}, String(state.sections[state.index].number)), ` of ${state.sections.at(-1)?.number}`);
+    fill(
+      place,
+      "Section ",
+      h("b", {}, String(state.sections[state.index].number)),
+      ` of ${state.sections.at(-1)?.number}`,
+    );
   });
 }
 
@@ -65,7 +91,9 @@ function visit(name) {
 
 async function signOut() {
   const left = outbox.waiting.length;
-  const text = left ? `${counted(left, "edit")} will wait in this browser until you sign in again.` : "Nothing is waiting to be sent.";
+  const text = left
+    ? `${counted(left, "edit")} will wait in this browser until you sign in again.`
+    : "Nothing is waiting to be sent.";
   if (await ask(`You are ${state.person}`, text, ["Sign out"])) return;
   await call("/api/sign-out", {});
   location.reload();
@@ -74,9 +102,22 @@ async function signOut() {
 function showKeys() {
   /** @param {string} title @param {[Node[], string][]} rows */
   const group = (title, rows) =>
-    h("section", {}, h("h3", {}, title), ...rows.map(([keys, does]) => h("p", {}, h("span", {}, does), h("span", {}, ...keys))));
-  const groups = Object.entries(COMMANDS).map(([title, all]) => group(title, all.map(({ keys, does }) => [keys.slice(0, 2).map(keyCap), does])));
-  const mouse = group("Mouse and trackpad", MOUSE.map(([how, does]) => [[h("kbd", {}, how)], does]));
+    h(
+      "section",
+      {},
+      h("h3", {}, title),
+      ...rows.map(([keys, does]) => h("p", {}, h("span", {}, does), h("span", {}, ...keys))),
+    );
+  const groups = Object.entries(COMMANDS).map(([title, all]) =>
+    group(
+      title,
+      all.map(({ keys, does }) => [keys.slice(0, 2).map(keyCap), does]),
+    ),
+  );
+  const mouse = group(
+    "Mouse and trackpad",
+    MOUSE.map(([how, does]) => [[h("kbd", {}, how)], does]),
+  );
   const close = button("Close", () => dialog.close(), "close");
   const dialog = openDialog("Keys", close, h("div", "keys", mouse, ...groups));
   dialog.classList.add("wide");

@@ -25,7 +25,16 @@ export function historyView(body, isOpen) {
     before = revision;
     refresh();
   };
-  const scope = choice("Whose history", [["", "Everyone"], ["mine", "My edits"], ["point", "The selected point"]], "", () => turnTo(null));
+  const scope = choice(
+    "Whose history",
+    [
+      ["", "Everyone"],
+      ["mine", "My edits"],
+      ["point", "The selected point"],
+    ],
+    "",
+    () => turnTo(null),
+  );
   const [log, pace] = [h("div"), h("div")];
   fill(body, h("div", "halves", log, pace));
   const refresh = follow(
@@ -46,7 +55,8 @@ export function historyView(body, isOpen) {
   follow(
     () => isOpen() || undefined,
     () => get("activity"),
-    (activity) => fill(pace, table(["Points by", "This hour", "Per hour", "Last 24 hours"], people(activity))),
+    (activity) =>
+      fill(pace, table(["Points by", "This hour", "Per hour", "Last 24 hours"], people(activity))),
   );
   return [scope];
 }
@@ -55,9 +65,20 @@ export function historyView(body, isOpen) {
 function line({ revision, author, time, action, summary, undone, point }) {
   const date = new Date(time);
   const isToday = date.toDateString() === new Date().toDateString();
-  const when = date.toLocaleString([], isToday ? { timeStyle: "medium" } : { dateStyle: "medium", timeStyle: "short" });
-  const what = h(undone ? "s" : "span", { title: `Revision ${revision}` }, action === "edit" ? summary : `${action}: ${summary}`);
-  const undo = action === "edit" && !undone && author === state.person && button("Undo", () => send({ op: "undo", revision }), "quiet");
+  const when = date.toLocaleString(
+    [],
+    isToday ? { timeStyle: "medium" } : { dateStyle: "medium", timeStyle: "short" },
+  );
+  const what = h(
+    undone ? "s" : "span",
+    { title: `Revision ${revision}` },
+    action === "edit" ? summary : `${action}: ${summary}`,
+  );
+  const undo =
+    action === "edit" &&
+    !undone &&
+    author === state.person &&
+    button("Undo", () => send({ op: "undo", revision }), "quiet");
   return row([when, author, what, undo], point === null ? undefined : () => goTo(point));
 }
 
@@ -65,14 +86,26 @@ function line({ revision, author, time, action, summary, undone, point }) {
 function people(activity) {
   const now = Math.floor(Date.now() / HOUR_MS);
   return [...new Set(activity.map(([person]) => person))].map((person) => {
-    const hours = new Map(activity.filter(([who]) => who === person).map(([, hour, points]) => [now - Date.parse(hour) / HOUR_MS, points]));
-    const [mean, most] = [[...hours.values()].reduce((sum, points) => sum + points) / hours.size, Math.max(...hours.values())];
+    const hours = new Map(
+      activity
+        .filter(([who]) => who === person)
+        .map(([, hour, points]) => [now - Date.parse(hour) / HOUR_MS, points]),
+    );
+    const [mean, most] = [
+      [...hours.values()].reduce((sum, points) => sum + points) / hours.size,
+      Math.max(...hours.values()),
+    ];
     const bars = Array.from({ length: 24 }, (_, n) => {
       const points = hours.get(23 - n) ?? 0;
       const bar = h("i", { title: `${points} points` });
       bar.style.height = `${(100 * points) / most}%`;
       return bar;
     });
-    return row([h("b", {}, person), String(hours.get(0) ?? 0), String(Math.round(mean)), h("div", "bars", ...bars)]);
+    return row([
+      h("b", {}, person),
+      String(hours.get(0) ?? 0),
+      String(Math.round(mean)),
+      h("div", "bars", ...bars),
+    ]);
   });
 }

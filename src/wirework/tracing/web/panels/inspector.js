@@ -21,7 +21,12 @@ export function openInspector() {
   let shown = "";
   const draw = () => {
     const point = selected();
-    const about = point && [point, continOf(point), [point, ...point.opinions].map(partnersOf), pointsAt(point.links).length];
+    const about = point && [
+      point,
+      continOf(point),
+      [point, ...point.opinions].map(partnersOf),
+      pointsAt(point.links).length,
+    ];
     const isTyping = panel.querySelector("input[type=text]:focus, textarea:focus");
     if (isTyping || shown === (shown = JSON.stringify(about ?? null))) return;
     fill(panel, ...(point ? describe(point) : [h("h3", {}, "Nothing selected"), legend()]));
@@ -55,7 +60,13 @@ function describe(point) {
   const id = typeof point.id === "number" ? `Point ${point.id}` : "New point";
   return [
     ...(isCell ? aboutCell(point) : aboutMark(point)),
-    h("p", "about", [id, `section ${sectionOf(point)?.number}`, point.author && `by ${point.author}`].filter(Boolean).join(" · ")),
+    h(
+      "p",
+      "about",
+      [id, `section ${sectionOf(point)?.number}`, point.author && `by ${point.author}`]
+        .filter(Boolean)
+        .join(" · "),
+    ),
     h(
       "div",
       "ticks",
@@ -63,9 +74,22 @@ function describe(point) {
       tick("Uncertain", !point.certain, (doubted) => change(point, { certain: !doubted })),
       tick("Reviewed", point.reviewed, (reviewed) => change(point, { reviewed })),
     ),
-    isCell ? optional(point, "Ending", "ending", ENDINGS) : optional(point, "Size", "size", ["small", "normal", "large"]),
-    field("Remark", textBox(h("textarea", { rows: 1, maxLength: 10_000 }), point.remark, (remark, seen) => change(point, { remark }, seen))),
-    point.links.length > 0 && h("div", "field", h("span", {}, "Links"), h("div", "chips", ...pointsAt(point.links).map((other) => chip(point, other)))),
+    isCell
+      ? optional(point, "Ending", "ending", ENDINGS)
+      : optional(point, "Size", "size", ["small", "normal", "large"]),
+    field(
+      "Remark",
+      textBox(h("textarea", { rows: 1, maxLength: 10_000 }), point.remark, (remark, seen) =>
+        change(point, { remark }, seen),
+      ),
+    ),
+    point.links.length > 0 &&
+      h(
+        "div",
+        "field",
+        h("span", {}, "Links"),
+        h("div", "chips", ...pointsAt(point.links).map((other) => chip(point, other))),
+      ),
   ];
 }
 
@@ -73,11 +97,28 @@ function describe(point) {
 function aboutCell(point) {
   const cell = continOf(point);
   /** @param {string} name @returns {(value: string, seen?: number) => unknown} */
-  const set = (name) => (value, seen) => send({ op: "name", point: point.id, fields: { [name]: value.trim() || null } }, seen);
-  const name = h("input", { type: "text", id: "name", ariaLabel: "Name", placeholder: nameOf({ id: cell.id }), maxLength: 250, autocomplete: "off", spellcheck: false });
-  const colour = h("input", { type: "color", ariaLabel: "Colour", value: colourOf(cell), onchange: () => set("colour")(colour.value) });
+  const set = (name) => (value, seen) =>
+    send({ op: "name", point: point.id, fields: { [name]: value.trim() || null } }, seen);
+  const name = h("input", {
+    type: "text",
+    id: "name",
+    ariaLabel: "Name",
+    placeholder: nameOf({ id: cell.id }),
+    maxLength: 250,
+    autocomplete: "off",
+    spellcheck: false,
+  });
+  const colour = h("input", {
+    type: "color",
+    ariaLabel: "Colour",
+    value: colourOf(cell),
+    onchange: () => set("colour")(colour.value),
+  });
   const type = h("input", { type: "text", maxLength: 250, placeholder: "neuron, muscle, …" });
-  return [h("div", "heading", colour, textBox(name, cell.name ?? "", set("name"))), field("Type", textBox(type, cell.type ?? "", set("type")))];
+  return [
+    h("div", "heading", colour, textBox(name, cell.name ?? "", set("name"))),
+    field("Type", textBox(type, cell.type ?? "", set("type"))),
+  ];
 }
 
 /** @param {Point} mark */
@@ -86,8 +127,16 @@ function aboutMark(mark) {
   const kinds = ["chemical", "electrical"].map((kind) => [kind, KINDS[kind]]);
   return [
     h("div", "heading", dot(KIND_COLOURS[mark.kind]), h("h2", {}, partnersOf(mark))),
-    field("Kind", choice("Kind", kinds, mark.kind, (kind) => change(mark, { kind }))),
-    h("div", "chips", button("Change partners", () => startPartners(mark)), button("Second opinion", () => startOpinion(mark))),
+    field(
+      "Kind",
+      choice("Kind", kinds, mark.kind, (kind) => change(mark, { kind })),
+    ),
+    h(
+      "div",
+      "chips",
+      button("Change partners", () => startPartners(mark)),
+      button("Second opinion", () => startOpinion(mark)),
+    ),
     ...mark.opinions.map((opinion) =>
       h(
         "p",
@@ -102,7 +151,10 @@ function aboutMark(mark) {
 /** @param {Point} point @param {string} label @param {"ending" | "size"} name @param {string[]} values */
 function optional(point, label, name, values) {
   const options = [["", "–"], ...values.map((value) => [value])];
-  return field(label, choice(label, options, point[name] ?? "", (value) => change(point, { [name]: value || null })));
+  return field(
+    label,
+    choice(label, options, point[name] ?? "", (value) => change(point, { [name]: value || null })),
+  );
 }
 
 /**
@@ -121,5 +173,10 @@ function textBox(box, value, save) {
 /** @param {Point} point @param {Point} other */
 function chip(point, other) {
   const text = `section ${sectionOf(other)?.number}`;
-  return h("span", "chip", button(text, () => goTo(other.id)), button("×", () => cut(point, other), "", `Cut the link to ${text}`));
+  return h(
+    "span",
+    "chip",
+    button(text, () => goTo(other.id)),
+    button("×", () => cut(point, other), "", `Cut the link to ${text}`),
+  );
 }

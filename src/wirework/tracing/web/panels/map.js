@@ -12,7 +12,15 @@ export function mapView(body, isOpen) {
   /** @type {Map<unknown, [id: number, x: number, y: number]>} */
   let places = new Map();
   const [here, sheet, name] = [h("i", "here"), h("div", "sheet"), h("span", "count")];
-  const axis = choice("Across the map", [["y", "Across: y"], ["x", "Across: x"]], "y", () => refresh());
+  const axis = choice(
+    "Across the map",
+    [
+      ["y", "Across: y"],
+      ["x", "Across: x"],
+    ],
+    "y",
+    () => refresh(),
+  );
   const markHere = () => {
     const place = places.get(selected()?.id);
     here.hidden = !place;
@@ -22,7 +30,11 @@ export function mapView(body, isOpen) {
   const reveal = () => markHere() && isOpen() && here.scrollIntoView({ block: "nearest" });
   const refresh = follow(
     () => (isOpen() ? { cell: cellInHand(), axis: axis.value } : undefined),
-    async (query) => query.cell && get("map", query).catch((error) => (["invalid", "cell"].includes(error.kind) ? null : Promise.reject(error))),
+    async (query) =>
+      query.cell &&
+      get("map", query).catch((error) =>
+        ["invalid", "cell"].includes(error.kind) ? null : Promise.reject(error),
+      ),
     (map, { cell }) => {
       const isNew = name.textContent !== cell;
       name.textContent = map ? cell : "";
@@ -40,7 +52,8 @@ export function mapView(body, isOpen) {
     const label = /** @type {Element} */ (event.target).closest("[data-point]");
     if (label) return goTo(Number(label.getAttribute("data-point")));
     const box = sheet.getBoundingClientRect();
-    const away = (/** @type {number[]} */ [, x, y]) => Math.hypot(box.left + x - event.clientX, box.top + y - event.clientY);
+    const away = (/** @type {number[]} */ [, x, y]) =>
+      Math.hypot(box.left + x - event.clientX, box.top + y - event.clientY);
     const [nearest] = [...places.values()].sort((one, other) => away(one) - away(other));
     if (nearest && away(nearest) < REACH) goTo(nearest[0]);
   };

@@ -10,13 +10,24 @@ import { narrowing } from "./synapses.js";
 /** @type {import("./dock.js").View} */
 export function matrixView(body, isOpen) {
   const count = h("span", "count");
-  const kind = choice("Kind of matrix", [["chemical", "Chemical"], ["electrical", "Gap junctions"]], "chemical", () => refresh());
+  const kind = choice(
+    "Kind of matrix",
+    [
+      ["chemical", "Chemical"],
+      ["electrical", "Gap junctions"],
+    ],
+    "chemical",
+    () => refresh(),
+  );
   const { controls, query } = narrowing(() => refresh());
   const refresh = follow(
     () => (isOpen() ? { ...query(), kind: kind.value } : undefined),
     (question) => get("matrix", question),
     (matrix, question) => {
-      const part = matrix.edges.length < matrix.total ? `The strongest cells: ${matrix.edges.length} of ${matrix.total} entries. ` : "";
+      const part =
+        matrix.edges.length < matrix.total
+          ? `The strongest cells: ${matrix.edges.length} of ${matrix.total} entries. `
+          : "";
       count.textContent = `${part}Weights are in sections`;
       fill(body, matrix.total ? grid(matrix, question.kind) : empty("No connections of this kind."));
     },
@@ -33,13 +44,23 @@ function grid({ rows, columns, edges }, kind) {
     if (!edge) return h("td");
     const [pre, post, weight, synapses] = edge;
     const title = `${pre} ${kind === "chemical" ? "→" : "↔"} ${post}: ${counted(synapses, "synapse")}, ${counted(weight, "section")}`;
-    const made = h("button", { title, ariaLabel: title, onclick: () => visit(pre, post, kind) }, String(weight));
+    const made = h(
+      "button",
+      { title, ariaLabel: title, onclick: () => visit(pre, post, kind) },
+      String(weight),
+    );
     made.style.setProperty("--share", String(Math.sqrt(weight / most)));
     return h("td", {}, made);
   };
-  const heads = columns.map((name) => h("th", { scope: "col", title: name }, h("span", {}, name)));
+  const style = columns.some((name) => name.length > 3) ? "upright" : "";
+  const heads = columns.map((name) => h("th", { scope: "col", title: name }, h("span", style, name)));
   const lines = rows.map((pre) =>
-    h("tr", {}, h("th", { scope: "row", title: pre }, pre), ...columns.map((post) => entry(byPair.get(JSON.stringify([pre, post]))))),
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row", title: pre }, pre),
+      ...columns.map((post) => entry(byPair.get(JSON.stringify([pre, post])))),
+    ),
   );
   const corner = h("th", "corner", kind === "chemical" ? "pre ↓  post →" : "");
   return h("table", "matrix", h("thead", {}, h("tr", {}, corner, ...heads)), h("tbody", {}, ...lines));

@@ -37,14 +37,19 @@ export function openSaving() {
     Object.assign(byId("saving"), { className: level, textContent: text, title: outbox.trouble });
     if (shown === (shown = outbox.refused.map(({ order }) => order).join())) return;
     const hidden = outbox.refused.length - MOST_CARDS;
-    fill(byId("refused"), ...outbox.refused.slice(0, MOST_CARDS).map(card), hidden > 0 && h("div", "card", `And ${hidden} more.`));
+    fill(
+      byId("refused"),
+      ...outbox.refused.slice(0, MOST_CARDS).map(card),
+      hidden > 0 && h("div", "card", `And ${hidden} more.`),
+    );
   });
 }
 
 function summary() {
   const { waiting, refused, trouble, unkept } = outbox;
   const isAway = trouble || !state.connected;
-  if (isAway && unkept.size) return ["bad", `Offline: ${counted(waiting.length, "edit")} unsaved. Keep this tab open`];
+  if (isAway && unkept.size)
+    return ["bad", `Offline: ${counted(waiting.length, "edit")} unsaved. Keep this tab open`];
   if (isAway && waiting.length) return ["away", `Offline: ${counted(waiting.length, "edit")} kept here`];
   if (refused.length) return ["bad", `${counted(refused.length, "edit")} not saved`];
   if (waiting.length) return ["busy", "Saving"];
@@ -55,7 +60,8 @@ function summary() {
 function card(gesture) {
   const { do: deed, refusal = { kind: "", message: "" } } = gesture;
   const isUndo = deed.op === "undo" || deed.op === "redo";
-  const reason = REASONS[refusal.kind] ?? refusal.message.replace(/ at \d{4}-\S+Z/, "").replace(/ Look at it again.*/, "");
+  const reason =
+    REASONS[refusal.kind] ?? refusal.message.replace(/ at \d{4}-\S+Z/, "").replace(/ Look at it again.*/, "");
   return h(
     "div",
     "card",

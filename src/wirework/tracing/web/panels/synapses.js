@@ -8,7 +8,13 @@ import { cellInHand, follow } from "./following.js";
  *   last: number, certain: boolean, reviewed: boolean, author: string}} Synapse
  */
 
-const KINDS = [["", "Every kind"], ["chemical", "Chemical"], ["electrical", "Gap junctions"], ["uncertain", "Uncertain"], ["unreviewed", "Not reviewed"]];
+const KINDS = [
+  ["", "Every kind"],
+  ["chemical", "Chemical"],
+  ["electrical", "Gap junctions"],
+  ["uncertain", "Uncertain"],
+  ["unreviewed", "Not reviewed"],
+];
 
 /**
  * The controls that narrow a view to the selected cell, or to some names.
@@ -16,7 +22,15 @@ const KINDS = [["", "Every kind"], ["chemical", "Chemical"], ["electrical", "Gap
  */
 export function narrowing(refresh) {
   let search = "";
-  const scope = choice("Cells", [["", "All cells"], ["own", "The selected cell"]], "", refresh);
+  const scope = choice(
+    "Cells",
+    [
+      ["", "All cells"],
+      ["own", "The selected cell"],
+    ],
+    "",
+    refresh,
+  );
   const box = searchBox("Filter by name", (text) => {
     search = text;
     refresh();
@@ -33,9 +47,15 @@ export function synapsesView(body, isOpen) {
     () => (isOpen() ? { ...query(), only: only.value } : undefined),
     (question) => get("synapses", question),
     ({ rows, total }) => {
-      count.textContent = (total > rows.length ? `The first ${rows.length} of ` : "") + counted(total, "synapse");
+      count.textContent =
+        (total > rows.length ? `The first ${rows.length} of ` : "") + counted(total, "synapse");
       const headings = ["Kind", "Pre", "Post", "Size", "Sections", "By", ""];
-      fill(body, total ? table(headings, rows.map(line)) : empty("No synapses here. S marks one, and G a gap junction."));
+      fill(
+        body,
+        total
+          ? table(headings, rows.map(line))
+          : empty("No synapses here. S marks one, and G a gap junction."),
+      );
     },
   );
   return [count, only, ...controls];
@@ -46,5 +66,8 @@ function line({ point, kind, pre, post, sections, first, last, certain, reviewed
   const sign = h("span", kind, kind === "chemical" ? "▲ chemical" : "■ gap junction");
   const notes = [!certain && "uncertain", reviewed && "✓ reviewed"].filter(Boolean).join(", ");
   const span = first === last ? String(first) : `${first}–${last}`;
-  return row([sign, h("b", {}, pre ?? "?"), h("b", {}, post.join(", ") || "?"), String(sections), span, author, notes], () => goTo(point));
+  return row(
+    [sign, h("b", {}, pre ?? "?"), h("b", {}, post.join(", ") || "?"), String(sections), span, author, notes],
+    () => goTo(point),
+  );
 }

@@ -33,12 +33,27 @@ const GROUPS = [
   ],
 ];
 /** @type {Record<string, string>} */
-const SIGNS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc", Backspace: "⌫", Delete: "Del" };
+const SIGNS = {
+  ArrowLeft: "←",
+  ArrowRight: "→",
+  ArrowUp: "↑",
+  ArrowDown: "↓",
+  Escape: "Esc",
+  Backspace: "⌫",
+  Delete: "Del",
+};
 const IS_APPLE = /Mac|iP/.test(navigator.platform);
 
 /** @param {string} key */
 export const keyCap = (key) =>
-  h("kbd", {}, key.replace(/\w+/g, (word) => SIGNS[word] ?? word).replace("Shift+", "⇧").replace("Ctrl+", IS_APPLE ? "⌘" : "Ctrl+"));
+  h(
+    "kbd",
+    {},
+    key
+      .replace(/\w+/g, (word) => SIGNS[word] ?? word)
+      .replace("Shift+", "⇧")
+      .replace("Ctrl+", IS_APPLE ? "⌘" : "Ctrl+"),
+  );
 
 export function openTools() {
   fill(byId("tools"), ...GROUPS.map((group) => h("div", {}, ...group.map(toolButton))));
@@ -59,7 +74,9 @@ let hinted = null;
 /** @param {string[]} description */
 function toolButton([label, key, tool, outline]) {
   const command = /** @type {import("../actions/commands.js").Command} */ (commandFor(key));
-  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const [svg, path] = ["svg", "path"].map((tag) =>
+    document.createElementNS("http://www.w3.org/2000/svg", tag),
+  );
   svg.setAttribute("viewBox", "0 0 24 24");
   svg.appendChild(path).setAttribute("d", outline);
   const properties = { ariaLabel: label, title: `${command.does} (${key})`, onclick: () => perform(command) };
@@ -79,17 +96,41 @@ function hint() {
   const text = (...parts) => h("p", {}, ...parts);
   if (tool) {
     const choices = (tool.choices?.() ?? []).map(([label, action]) => button(label, action));
-    const finish = tool.finish && h("button", { className: "primary", onclick: tool.finish }, "Finish ", keyCap("Enter"));
-    return [text(tool.hint()), ...choices, finish, h("button", { onclick: () => takeUp(null) }, "Cancel ", keyCap("Escape"))];
+    const finish =
+      tool.finish && h("button", { className: "primary", onclick: tool.finish }, "Finish ", keyCap("Enter"));
+    return [
+      text(tool.hint()),
+      ...choices,
+      finish,
+      h("button", { onclick: () => takeUp(null) }, "Cancel ", keyCap("Escape")),
+    ];
   }
   if (state.hidden) return [text("The tracing is hidden. ", keyCap("H"), " shows it.")];
-  if (!point) return [text("Click a profile to start a cell, or a point to go on from it. ", keyCap("L"), " finds a loose end.")];
+  if (!point)
+    return [
+      text(
+        "Click a profile to start a cell, or a point to go on from it. ",
+        keyCap("L"),
+        " finds a loose end.",
+      ),
+    ];
   const section = nextSection(point);
-  const way = button(state.direction > 0 ? "Going forward →" : "← Going back", turnRound, "", "Turn round (T)");
+  const way = button(
+    state.direction > 0 ? "Going forward →" : "← Going back",
+    turnRound,
+    "",
+    "Turn round (T)",
+  );
   const name = h("b", {}, point.kind === "cell" ? labelOf(point.id) : partnersOf(point));
-  if (!section) return [text(name, " is selected. ", keyCap("Q"), " goes to it, and ", keyCap("Escape"), " lets go."), way];
-  if (point.kind !== "cell") return [text(name, ": ", keyCap("C"), ` carries it into section ${section.number}.`), way];
-  if (continuation(point, section)) return [text(name, " goes on. ", keyCap("Space"), " follows it, and a click starts a branch."), way];
+  if (!section)
+    return [
+      text(name, " is selected. ", keyCap("Q"), " goes to it, and ", keyCap("Escape"), " lets go."),
+      way,
+    ];
+  if (point.kind !== "cell")
+    return [text(name, ": ", keyCap("C"), ` carries it into section ${section.number}.`), way];
+  if (continuation(point, section))
+    return [text(name, " goes on. ", keyCap("Space"), " follows it, and a click starts a branch."), way];
   if (point.ending === "end") return [text(name, " ends here. ", keyCap("L"), " finds a loose end."), way];
   const offer = state.proposal?.guessed ? " for the same place as before." : " for the dashed ring.";
   return [text("Click ", name, ` in section ${section.number}, or press `, keyCap("Space"), offer), way];

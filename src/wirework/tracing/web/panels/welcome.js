@@ -9,7 +9,13 @@ let signingIn;
 /** @param {string} title @param {...import("../dom.js").Child} content */
 export function welcome(title, ...content) {
   const logo = h("img", { src: "/web/icon.svg", alt: "", width: 44, height: 44 });
-  const dialog = h("dialog", { className: "welcome", ariaLabel: title }, logo, h("h2", {}, title), ...content);
+  const dialog = h(
+    "dialog",
+    { className: "welcome", ariaLabel: title },
+    logo,
+    h("h2", {}, title),
+    ...content,
+  );
   dialog.onclose = () => dialog.isConnected && dialog.showModal();
   document.body.append(dialog);
   dialog.showModal();
@@ -18,7 +24,11 @@ export function welcome(title, ...content) {
 
 /** @param {string[]} projects */
 export const projectLinks = (projects) =>
-  h("div", "projects", ...projects.map((project) => h("a", { href: `/?${new URLSearchParams({ project })}` }, project)));
+  h(
+    "div",
+    "projects",
+    ...projects.map((project) => h("a", { href: `/?${new URLSearchParams({ project })}` }, project)),
+  );
 
 /** @param {boolean} withPassword */
 export function signIn(withPassword) {
@@ -30,7 +40,9 @@ export function signIn(withPassword) {
       "form",
       {},
       h("label", {}, "Your name", name),
-      withPassword ? h("label", {}, "Password", password) : h("p", {}, "Your edits are kept under it, and only you can undo them."),
+      withPassword
+        ? h("label", {}, "Password", password)
+        : h("p", {}, "Your edits are kept under it, and only you can undo them."),
       complaint,
       h("button", "primary", withPassword ? "Sign in" : "Start tracing"),
     );

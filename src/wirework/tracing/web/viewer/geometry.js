@@ -19,7 +19,10 @@ export function aligning(section) {
     const follows = shift.onward && section.series === first?.series && section.number > first.number;
     if (section.id !== shift.section && !follows) continue;
     const [x, y] = shift.about;
-    const change = new DOMMatrix().translate(x + shift.dx, y + shift.dy).rotate(shift.degrees).translate(-x, -y);
+    const change = new DOMMatrix()
+      .translate(x + shift.dx, y + shift.dy)
+      .rotate(shift.degrees)
+      .translate(-x, -y);
     matrix = change.multiply(matrix);
   }
   return matrix;
@@ -28,7 +31,11 @@ export function aligning(section) {
 /** Aligned to pane. */
 export function viewing() {
   const { x, y, zoom, degrees } = state.camera;
-  return new DOMMatrix().translate(frame.width / 2, frame.height / 2).scale(zoom).rotate(degrees).translate(-x, -y);
+  return new DOMMatrix()
+    .translate(frame.width / 2, frame.height / 2)
+    .scale(zoom)
+    .rotate(degrees)
+    .translate(-x, -y);
 }
 
 /** Raw to pane. @param {Section} section */

@@ -21,7 +21,9 @@ function inSight(section) {
   const [matrix, passes] = [showing(section), filter()];
   return pointsIn(section.id).flatMap((point) => {
     const at = through(matrix, state.dragged?.id === point.id ? state.dragged : point);
-    const inside = Math.abs(at.x - frame.width / 2) < frame.width / 2 + 40 && Math.abs(at.y - frame.height / 2) < frame.height / 2 + 40;
+    const inside =
+      Math.abs(at.x - frame.width / 2) < frame.width / 2 + 40 &&
+      Math.abs(at.y - frame.height / 2) < frame.height / 2 + 40;
     return inside && passes(point) ? [{ point, at }] : [];
   });
 }
@@ -29,18 +31,28 @@ function inSight(section) {
 /** @returns {(point: Point) => boolean} */
 function filter() {
   const chosen = selected();
-  const words = state.filter.toLowerCase().split(/\s*,\s*/).filter(Boolean);
+  const words = state.filter
+    .toLowerCase()
+    .split(/\s*,\s*/)
+    .filter(Boolean);
   /** @param {Point} point */
-  const cells = (point) => (point.kind === "cell" ? [point] : pointsAt([point.pre, ...point.post])).map(continOf);
+  const cells = (point) =>
+    (point.kind === "cell" ? [point] : pointsAt([point.pre, ...point.post])).map(continOf);
   const own = chosen ? cells(chosen).map(nameOf) : [];
   return (point) => {
     if (point === chosen) return true;
     if (state.show === "mine" && point.author !== state.person) return false;
     if (state.show === "unreviewed" && point.reviewed) return false;
     if (state.show === "uncertain" && point.certain) return false;
-    if (state.show === "selected" && !state.tool && !cells(point).some((cell) => own.includes(nameOf(cell)))) return false;
-    const names = words.length ? cells(point).map((cell) => `${nameOf(cell)} ${cell.type ?? ""}`.toLowerCase()) : [];
-    return !words.length || words.some((word) => word === String(point.id) || names.some((name) => name.includes(word)));
+    if (state.show === "selected" && !state.tool && !cells(point).some((cell) => own.includes(nameOf(cell))))
+      return false;
+    const names = words.length
+      ? cells(point).map((cell) => `${nameOf(cell)} ${cell.type ?? ""}`.toLowerCase())
+      : [];
+    return (
+      !words.length ||
+      words.some((word) => word === String(point.id) || names.some((name) => name.includes(word)))
+    );
   };
 }
 
@@ -65,7 +77,16 @@ export function drawMarks(pen, section) {
     }
     if (point.kind !== "cell") drawPartners(pen, at, point, point === chosen);
   }
-  if (chosen && chosen.section !== section.id && Math.abs(indexOf(chosen.section) - indexOf(section.id)) <= 3) {
+  for (const { point, at } of shown) {
+    const isOwn = continOf(point).id === own;
+    if (shown.length <= MOST_LABELS || isOwn)
+      write(pen, label(point), at.x + (point === chosen ? 16 : 11), at.y - 6, colour(point));
+  }
+  if (
+    chosen &&
+    chosen.section !== section.id &&
+    Math.abs(indexOf(chosen.section) - indexOf(section.id)) <= 3
+  ) {
     drawCross(pen, place(chosen), colour(chosen));
   }
   for (const { point, at } of shown) {
@@ -75,9 +96,9 @@ export function drawMarks(pen, section) {
     const people = state.people.filter(([name, id]) => id === point.id && name !== state.person);
     if (people.length) ring(pen, at, 15, WHITE, [1, 5]);
     if (people.length) write(pen, people.map(([name]) => name).join(", "), at.x + 15, at.y + 22, WHITE);
-    if (shown.length <= MOST_LABELS || isOwn) write(pen, label(point), at.x + (point === chosen ? 16 : 11), at.y - 6, colour(point));
   }
-  if (state.proposal?.section === section.id && !state.tool) ring(pen, through(matrix, state.proposal), 9, WHITE, [3, 4]);
+  if (state.proposal?.section === section.id && !state.tool)
+    ring(pen, through(matrix, state.proposal), 9, WHITE, [3, 4]);
   const draft = state.tool?.mark;
   if (draft?.section === section.id) {
     const at = through(matrix, draft);
@@ -100,8 +121,19 @@ const colour = (point) => KIND_COLOURS[point.kind] ?? colourOf(continOf(point));
 function label(point) {
   if (settings.labels === "none") return "";
   const named = point.kind === "cell" && isNamed(continOf(point));
-  const name = settings.labels === "ids" ? (typeof point.id === "number" ? point.id : "") : named ? nameOf(continOf(point)).slice(0, 30) : "";
-  const notes = [point.certain ? "" : "?", point.reviewed ? "✓" : "", point.ending ? `(${point.ending})` : ""];
+  const name =
+    settings.labels === "ids"
+      ? typeof point.id === "number"
+        ? point.id
+        : ""
+      : named
+        ? nameOf(continOf(point)).slice(0, 30)
+        : "";
+  const notes = [
+    point.certain ? "" : "?",
+    point.reviewed ? "✓" : "",
+    point.ending ? `(${point.ending})` : "",
+  ];
   return [name, ...notes].filter(Boolean).join(" ");
 }
 
@@ -123,7 +155,10 @@ function outline(pen, kind, { x, y }, size) {
   else {
     const sides = kind === "chemical" ? 3 : 4;
     for (let n = 0; n < sides; n++) {
-      pen.lineTo(x + 1.5 * size * Math.sin((2 * Math.PI * n) / sides), y - 1.5 * size * Math.cos((2 * Math.PI * n) / sides));
+      pen.lineTo(
+        x + 1.5 * size * Math.sin((2 * Math.PI * n) / sides),
+        y - 1.5 * size * Math.cos((2 * Math.PI * n) / sides),
+      );
     }
   }
   pen.closePath();
@@ -138,8 +173,19 @@ function drawPartners(pen, at, mark, bold) {
     const end = place(post);
     const angle = Math.atan2(end.y - at.y, end.x - at.x);
     /** @param {number} length @param {number} turn */
-    const back = (length, turn) => ({ x: end.x - length * Math.cos(angle + turn), y: end.y - length * Math.sin(angle + turn) });
-    if (mark.kind === "chemical" && apart(at, end) > 24) path(pen, [[at, back(9, 0)], [back(17, -0.3), back(9, 0), back(17, 0.3)]], tint);
+    const back = (length, turn) => ({
+      x: end.x - length * Math.cos(angle + turn),
+      y: end.y - length * Math.sin(angle + turn),
+    });
+    if (mark.kind === "chemical" && apart(at, end) > 24)
+      path(
+        pen,
+        [
+          [at, back(9, 0)],
+          [back(17, -0.3), back(9, 0), back(17, 0.3)],
+        ],
+        tint,
+      );
     else line(pen, at, end, tint);
   }
   pen.globalAlpha = 1;
@@ -147,7 +193,20 @@ function drawPartners(pen, at, mark, bold) {
 
 /** Where the selected point lies, seen from another section. @param {Pen} pen @param {Xy} at @param {string} tint */
 function drawCross(pen, { x, y }, tint) {
-  path(pen, [[{ x: x - 4, y }, { x: x + 4, y }], [{ x, y: y - 4 }, { x, y: y + 4 }]], tint);
+  path(
+    pen,
+    [
+      [
+        { x: x - 4, y },
+        { x: x + 4, y },
+      ],
+      [
+        { x, y: y - 4 },
+        { x, y: y + 4 },
+      ],
+    ],
+    tint,
+  );
 }
 
 /** @param {Pen} pen @param {Xy} from @param {Xy} to @param {string} tint @param {number[]} [dashes] */

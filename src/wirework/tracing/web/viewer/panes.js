@@ -19,7 +19,15 @@ export class Pane {
     this.title = h("div", "title");
     this.notice = h("p", "notice");
     this.cursor = h("i", { className: "cursor", hidden: true });
-    this.element = h("div", offset ? "pane" : "pane middle", this.picture, this.marks, this.cursor, this.title, this.notice);
+    this.element = h(
+      "div",
+      offset ? "pane" : "pane middle",
+      this.picture,
+      this.marks,
+      this.cursor,
+      this.title,
+      this.notice,
+    );
     /** What the picture shows, if it is complete and need not be drawn again. */
     this.drawn = "";
   }
@@ -31,7 +39,10 @@ export class Pane {
 
   draw() {
     const { section } = this;
-    const under = this.offset === 0 && state.tool?.shift ? (state.sections[state.index - 1] ?? state.sections[1]) : undefined;
+    const under =
+      this.offset === 0 && state.tool?.shift
+        ? (state.sections[state.index - 1] ?? state.sections[1])
+        : undefined;
     const looks = [section, under].map((each) => each && [each.id, layoutOf(each), String(aligning(each))]);
     const sight = JSON.stringify([looks, state.camera, frame, devicePixelRatio]);
     if (this.drawn !== sight) {
@@ -41,7 +52,9 @@ export class Pane {
       this.drawn = (!section || drawImage(pen, section)) && isUnderThere ? sight : "";
     }
     this.picture.style.filter =
-      settings.brightness === 100 && settings.contrast === 100 ? "" : `brightness(${settings.brightness}%) contrast(${settings.contrast}%)`;
+      settings.brightness === 100 && settings.contrast === 100
+        ? ""
+        : `brightness(${settings.brightness}%) contrast(${settings.contrast}%)`;
     const pen = cleared(this.marks);
     pen.scale(devicePixelRatio, devicePixelRatio);
     if (section) drawMarks(pen, section);
@@ -49,7 +62,11 @@ export class Pane {
     this.element.ariaBusy = String(!isReady);
     this.element.dataset.section = String(section?.number ?? "");
     fill(this.title, section && h("b", {}, String(section.number)), section?.name);
-    this.notice.textContent = section ? (layoutOf(section)?.missing ?? "") : this.offset < 0 ? "Start of the series" : "End of the series";
+    this.notice.textContent = section
+      ? (layoutOf(section)?.missing ?? "")
+      : this.offset < 0
+        ? "Start of the series"
+        : "End of the series";
   }
 }
 
@@ -108,14 +125,21 @@ function drawScale() {
   byId("scale").textContent = !nm ? `${length} px` : length >= 1000 ? `${length / 1000} µm` : `${length} nm`;
 }
 
-/** Show the whole section; or, if it has no image, all of its points. */
-export function fit() {
+/** Show the whole section, or with no image all of its points. @param {boolean} [filling] the pane instead */
+export function fit(filling = false) {
   const section = state.sections[state.index];
-  const places = section.width && section.height ? corners(section.width, section.height) : pointsIn(section.id);
+  const places =
+    section.width && section.height ? corners(section.width, section.height) : pointsIn(section.id);
   const turned = new DOMMatrix().rotate(state.camera.degrees);
   const matrix = turned.multiply(aligning(section));
   const box = bounds((places.length ? places : corners(1000, 1000)).map((place) => through(matrix, place)));
   const middle = through(turned.inverse(), { x: (box.left + box.right) / 2, y: (box.top + box.bottom) / 2 });
   const margin = section.width ? 0 : 200;
-  aim({ ...middle, zoom: Math.min(frame.width / (box.right - box.left + margin), frame.height / (box.bottom - box.top + margin)) });
+  aim({
+    ...middle,
+    zoom: (filling && section.width ? Math.max : Math.min)(
+      frame.width / (box.right - box.left + margin),
+      frame.height / (box.bottom - box.top + margin),
+    ),
+  });
 }

@@ -11,15 +11,23 @@ import { panes } from "./panes.js";
 /** @import { Pane } from "./panes.js" */
 
 const SLOP = 5; // a hand that clicks quickly is still moving
+const DOUBLE_MS = 250;
 const SCROLL_PER_SECTION = 60;
 
 let scrolled = 0;
 let pinched = 1;
+let pressedAt = 0;
+/** Elegance starts a cell with a double click, which here would add a second point in the next section. */
+let isEcho = false;
 
 export function listenToPointer() {
   for (const pane of panes) {
     const { element } = pane;
     element.onpointerdown = (event) => press(pane, event);
+    element.onmousedown = ({ detail, timeStamp }) => {
+      isEcho = detail > 1 && timeStamp - pressedAt < DOUBLE_MS;
+      pressedAt = timeStamp;
+    };
     element.oncontextmenu = (event) => event.preventDefault();
     element.onpointermove = (event) => hover(pane, event);
     element.onpointerleave = () => panes.forEach(({ cursor }) => (cursor.hidden = true));
@@ -49,7 +57,8 @@ function hover(pane, event) {
     other.cursor.hidden = other === pane;
     other.cursor.style.translate = `${at.x}px ${at.y}px`;
   }
-  if (!event.buttons) pane.element.classList.toggle("over-point", Boolean(pane.section && pointUnder(pane.section, at)));
+  if (!event.buttons)
+    pane.element.classList.toggle("over-point", Boolean(pane.section && pointUnder(pane.section, at)));
 }
 
 /** @param {Pane} pane @param {PointerEvent} event */
@@ -87,7 +96,7 @@ function press(pane, event) {
     changed("view");
     if (ended.type === "pointercancel" || !section) return;
     if (dragged) move(dragged, seen);
-    else if (!isDrag && event.button !== 1 && (point || !wasTyping)) {
+    else if (!isDrag && !isEcho && event.button !== 1 && (point || !wasTyping)) {
       click({ section, point, ...through(showing(section).inverse(), start) }, event.shiftKey);
     }
   };
@@ -105,7 +114,8 @@ function wheel(pane, event) {
   const isPinch = event.ctrlKey || event.metaKey;
   const does = isPinch ? "zoom" : event.shiftKey ? "sections" : settings.scrolling;
   if (does === "pan") pan(-x, -y);
-  else if (does === "zoom") zoomBy(2 ** -Math.max(Math.min(y / (isPinch ? 70 : 300), 0.4), -0.4), within(pane, event));
+  else if (does === "zoom")
+    zoomBy(2 ** -Math.max(Math.min(y / (isPinch ? 70 : 300), 0.4), -0.4), within(pane, event));
   else if (Math.abs((scrolled += y || x)) >= SCROLL_PER_SECTION) {
     step(Math.sign(scrolled));
     scrolled = 0;

@@ -38,9 +38,14 @@ export function want(sections) {
   for (const section of sections) {
     const layout = layoutOf(section);
     if (!layout) {
-      start(keyOf(section), async () => layouts.set(keyOf(section), await get(`sections/${section.id}/image`)));
+      start(keyOf(section), async () =>
+        layouts.set(keyOf(section), await get(`sections/${section.id}/image`)),
+      );
     } else if (!layout.missing) {
-      const tiles = [...tilesOf(section, layout, layout.levels - 1), ...tilesOf(section, layout, levelOf(section, layout))];
+      const tiles = [
+        ...tilesOf(section, layout, layout.levels - 1),
+        ...tilesOf(section, layout, levelOf(section, layout)),
+      ];
       for (const { url } of tiles.slice(0, Math.max(room, 0))) {
         const bitmap = kept.get(url);
         if (bitmap && kept.delete(url)) kept.set(url, bitmap);
@@ -90,8 +95,16 @@ function tilesOf(section, layout, level) {
   const [scale, span] = [2 ** level, layout.tile_size * 2 ** level];
   const folder = address(`sections/${section.id}/tiles/${encodeURIComponent(layout.version)}/${level}`);
   const tiles = [];
-  for (let row = Math.max(Math.floor(box.top / span), 0); row * span < Math.min(box.bottom, layout.height); row++) {
-    for (let column = Math.max(Math.floor(box.left / span), 0); column * span < Math.min(box.right, layout.width); column++) {
+  for (
+    let row = Math.max(Math.floor(box.top / span), 0);
+    row * span < Math.min(box.bottom, layout.height);
+    row++
+  ) {
+    for (
+      let column = Math.max(Math.floor(box.left / span), 0);
+      column * span < Math.min(box.right, layout.width);
+      column++
+    ) {
       tiles.push({ url: `${folder}/${column}/${row}`, x: column * span, y: row * span, scale });
     }
   }
