@@ -1,9 +1,12 @@
 """Options that several commands spell alike."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
+
+T = TypeVar("T")
 
 OTHER_EXPERIMENTS = "Simulate other experiments"
 
@@ -31,3 +34,12 @@ Dose = Annotated[
 ]
 Binary = Annotated[bool, typer.Option("--binary", help="The signal says which cells a tracer virus reached.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+
+
+def listed(text: str | None, convert: Callable[[str], T], option: str) -> list[T] | None:
+    try:
+        return None if text is None else [convert(part) for part in text.split(",")]
+    except ValueError:
+        raise typer.BadParameter(
+            "give numbers with commas between, such as 12,4,3.", param_hint=option
+        ) from None

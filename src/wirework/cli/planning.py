@@ -9,7 +9,6 @@ import typer
 from wirework.cli import options
 from wirework.cli.connectomes import EdgeKind, Sheet
 from wirework.cli.console import Force, shown_progress
-from wirework.cli.regions import _listed
 
 if TYPE_CHECKING:
     from wirework.connectome import Connectome
@@ -92,7 +91,7 @@ def plan(
             misidentified=misidentified,
             most_animals=most_animals,
             minutes_per_animal=minutes_per_animal,
-            colours=_listed(colours, int, "--colours") or [],
+            colours=options.listed(colours, int, "--colours") or [],
             missed=missed,
             misread=misread,
             kind=kind.value,
@@ -151,14 +150,14 @@ def sweep(
     from wirework.pooled.sweeps.journal import journal_beside
 
     lists: dict[str, Any] = {
-        "method": _listed(method, str.strip, "--method"),
-        "construct": _listed(construct, str.strip, "--construct"),
-        "rate": _listed(rate, float, "--rate"),
-        "variability": _listed(variability, float, "--variability"),
-        "relative_noise": _listed(relative_noise, float, "--relative-noise"),
-        "additive_noise": _listed(additive_noise, float, "--additive-noise"),
-        "misidentified": _listed(misidentified, float, "--misidentified"),
-        "animals": _listed(animals, int, "--animals"),
+        "method": options.listed(method, str.strip, "--method"),
+        "construct": options.listed(construct, str.strip, "--construct"),
+        "rate": options.listed(rate, float, "--rate"),
+        "variability": options.listed(variability, float, "--variability"),
+        "relative_noise": options.listed(relative_noise, float, "--relative-noise"),
+        "additive_noise": options.listed(additive_noise, float, "--additive-noise"),
+        "misidentified": options.listed(misidentified, float, "--misidentified"),
+        "animals": options.listed(animals, int, "--animals"),
     }
     suffix_of(output)
     check_new_file(output, force=force)

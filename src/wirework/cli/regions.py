@@ -1,7 +1,6 @@
 """Simulate puncta counted by region."""
 
-from collections.abc import Callable
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
@@ -9,8 +8,6 @@ from wirework.cli import options
 from wirework.cli.console import Force, shown_progress
 
 commands = typer.Typer()
-
-T = TypeVar("T")
 
 
 @commands.command(rich_help_panel=options.OTHER_EXPERIMENTS)
@@ -46,8 +43,8 @@ def simulate_regions(
         experiment = simulation.simulate_regions(
             read_connectome(source) if grid is None else read_positions(source),
             animals=animals,
-            grid=_listed(grid, int, "--grid"),
-            blur=_listed(blur, float, "--blur"),
+            grid=options.listed(grid, int, "--grid"),
+            blur=options.listed(blur, float, "--blur"),
             seed=seed,
             rate=rate,
             variability=variability,
@@ -58,12 +55,3 @@ def simulate_regions(
     typer.echo(
         f"Wrote {animals:,} simulated animals with {len(experiment.signal_columns):,} regions to {output}"
     )
-
-
-def _listed(text: str | None, convert: Callable[[str], T], option: str) -> list[T] | None:
-    try:
-        return None if text is None else [convert(part) for part in text.split(",")]
-    except ValueError:
-        raise typer.BadParameter(
-            "give numbers with commas between, such as 12,4,3.", param_hint=option
-        ) from None
