@@ -147,6 +147,10 @@ class Person:
                     self.hear(changes)
 
 
+def cpu_seconds(server: psutil.Process) -> float:
+    return sum(sum(process.cpu_times()[:2]) for process in (server, *server.children()))
+
+
 async def crowd(url: str, server: psutil.Process):
     times = defaultdict(list)
     async with httpx.AsyncClient(trust_env=False, timeout=120) as client:
@@ -167,9 +171,9 @@ async def crowd(url: str, server: psutil.Process):
     first = times.pop("first")[0]
     times.clear()
     helpers += [asyncio.create_task(person.watch()) for person in people]
-    started, cpu = time.monotonic(), sum(server.cpu_times()[:2])
+    started, cpu = time.monotonic(), cpu_seconds(server)
     await asyncio.gather(*(person.trace(started + SECONDS) for person in people))
-    busy = (sum(server.cpu_times()[:2]) - cpu) / (time.monotonic() - started)
+    busy = (cpu_seconds(server) - cpu) / (time.monotonic() - started)
     await asyncio.sleep(2)
     for helper in helpers:
         helper.cancel()
@@ -185,7 +189,7 @@ def measure_crowd(targets: Targets, system: str, place) -> None:
         before = project.revision
     with serving(place) as (url, server):
         people, times, first, busy = asyncio.run(crowd(url, server))
-        memory = server.memory_info().rss / 1e9
+        memory = sum(process.memory_info().rss for process in (server, *server.children())) / 1e9
     for kind, taken in sorted(times.items()):
         figures = f"{np.median(taken):.0f}, {np.percentile(taken, 95):.0f} ms"
         targets.note(f"{system}: {len(taken):,} requests for {kind}: median, 95%", figures)

@@ -26,6 +26,8 @@ class Project(View):
         self.name: str = self._database.name
         """Its folder as given, or its URL without the password."""
         self.folder: Path | None = self._database.folder
+        self._place = self.folder or place
+        """For another process to open it by. A URL has its password."""
         try:
             self._database.bring_up_to_date()
         except BaseException:

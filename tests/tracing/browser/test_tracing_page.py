@@ -3,8 +3,8 @@
 import csv
 import math
 
+import pytest
 from playwright.sync_api import expect
-from pytest import approx
 
 from wirework.tracing import export_project
 from wirework.tracing.images import affine, example_cell_at, example_profiles
@@ -46,7 +46,7 @@ def test_two_cells_and_their_synapses_give_the_right_matrix(ann, tmp_path):
             ["N1", "N2", "chemical", "4", "1"],
         ]
     for point in ann.points("AVAL"):
-        assert (point.x, point.y) == approx(example_profiles()["N4"][point.section], abs=2)
+        assert (point.x, point.y) == pytest.approx(example_profiles()["N4"][point.section], abs=2)
     for mark in ann.project.synapses("DA8")[0].marks:
         assert {ann.project.point(partner).section for partner in (mark.pre, *mark.post)} == {mark.section}
     expect(ann.tab("Matrix").get_by_label("AVAL → DA8: 1 synapse, 3 sections")).to_have_text("3")
@@ -83,7 +83,7 @@ def test_branch_move_cut_merge_and_delete(ann):
     ann.drag(ann.spot("N4", 9), 20, 0)
     ann.saved()
     moved = ann.project.point(twig.id)
-    assert math.dist((moved.x, moved.y), (twig.x, twig.y)) == approx(20 / ann.camera["zoom"], abs=2)
+    assert math.dist((moved.x, moved.y), (twig.x, twig.y)) == pytest.approx(20 / ann.camera["zoom"], abs=2)
 
     ann.press("x")
     ann.click("N1", 9)
@@ -123,10 +123,10 @@ def test_the_viewers_controls(ann):
     page.mouse.move(*spot)
     page.mouse.wheel(0, -100)
     ann.until(lambda: ann.camera["zoom"] > zoom)
-    assert ann.spot("N1", 6) == approx(spot, abs=1.5)
+    assert ann.spot("N1", 6) == pytest.approx(spot, abs=1.5)
     left = ann.spot("N1", 5)
     ann.drag(ann.spot("N4", 6), 25, -30)
-    assert ann.spot("N1", 5) == approx((left[0] + 25, left[1] - 30), abs=1.5)
+    assert ann.spot("N1", 5) == pytest.approx((left[0] + 25, left[1] - 30), abs=1.5)
     ann.press("]", "]", "]")
     assert ann.camera["degrees"] == 15
     ann.click("N2", 7)
@@ -137,7 +137,7 @@ def test_the_viewers_controls(ann):
     page.mouse.move(*spot)
     before = ann.spot("N1", 6)
     page.mouse.wheel(10, 20)
-    ann.until(lambda: ann.spot("N1", 6) == approx((before[0] - 10, before[1] - 20), abs=1))
+    ann.until(lambda: ann.spot("N1", 6) == pytest.approx((before[0] - 10, before[1] - 20), abs=1))
     page.mouse.move(0, 0)
     seen = [grey()]
     for change in (
@@ -167,7 +167,10 @@ def test_an_alignment_is_adjusted_and_points_stay_raw(ann):
         for pair in zip(before, ann.project.sections(), strict=True)
     ]
     zoom = ann.camera["zoom"]
-    assert shifts == [approx([0] * 6)] * 5 + [approx([0, 0, 30 / zoom, 0, 0, 1 / zoom], abs=0.01)] * 7
+    assert (
+        shifts
+        == [pytest.approx([0] * 6)] * 5 + [pytest.approx([0, 0, 30 / zoom, 0, 0, 1 / zoom], abs=0.01)] * 7
+    )
     assert ann.project.points() == points
 
 
@@ -186,7 +189,7 @@ def test_finding_and_sharing_a_place(ann, join):
     link = ann.page.evaluate("navigator.clipboard.readText()")
     bob = join("bob", fragment=link[link.index("#") :])
     bob.at(point.section).sees(f"Point {point.id} ", "#inspector")
-    assert bob.camera == approx(ann.camera, abs=0.1)
+    assert bob.camera == pytest.approx(ann.camera, abs=0.1)
 
 
 def test_each_view_is_live_and_leads_to_the_micrograph(ann):

@@ -105,8 +105,8 @@ def test_host_origin_and_size_are_checked(small, client_of):
         assert client.post("/api/sign-in", json={"name": "ann"}, headers=headers).status_code == status, (
             headers
         )
+    live = "ws://localhost:8000/api/projects/small/live"
     with pytest.raises(WebSocketDisconnect):
-        live = "ws://localhost:8000/api/projects/small/live"
         client.websocket_connect(live, headers=ANN | {"Origin": "http://other.example"}).__enter__()
     assert client.post("/api/sign-in", content=iter([b" " * MOST_BYTES, b"{}"])).status_code == 413
     for body in b"{", b"[" * 100_000, b"\xff", b'{"name": "\\ud800"}':

@@ -28,6 +28,7 @@ from wirework.tracing.server.attempts import Attempts
 from wirework.tracing.server.guard import Access, Guard
 from wirework.tracing.server.replies import Refusal, refused
 from wirework.tracing.server.rooms import rooms_for
+from wirework.tracing.server.studio import Studio
 
 WEB = Path(__file__).parents[1] / "web"
 
@@ -57,12 +58,11 @@ def serve(
             timeout_keep_alive=75,
             timeout_graceful_shutdown=5,
         )
-        # An edit gives up the interpreter at each statement, and would wait 5 ms to have it back from a map.
+        # An edit gives up the interpreter at each statement, and would wait 5 ms to have it back.
         stack.callback(sys.setswitchinterval, sys.getswitchinterval())
         sys.setswitchinterval(0.0005)
-        # A large project's synapses make each full collection a pause that everyone feels.
-        stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(50_000, 20, 100)
+        gc.freeze()  # or each full collection of the libraries' objects is a pause that everyone feels
+        stack.callback(gc.unfreeze)
         if ready:
             name = socket.gethostname() if host in ("", "0.0.0.0", "::") else host
             name = f"[{name}]" if ":" in name else name
@@ -72,7 +72,8 @@ def serve(
 
 
 def create_app(projects: Sequence[Project], access: Access) -> FastAPI:
-    rooms = rooms_for(projects)
+    studio = Studio()
+    rooms = rooms_for(projects, studio)
 
     @asynccontextmanager
     async def running(_: FastAPI) -> AsyncIterator[None]:
@@ -80,6 +81,7 @@ def create_app(projects: Sequence[Project], access: Access) -> FastAPI:
         yield
         for task in tasks:
             task.cancel()
+        studio.close()
 
     app = FastAPI(lifespan=running, openapi_url=None, redirect_slashes=False)
     app.state.access, app.state.rooms, app.state.attempts = access, rooms, Attempts()

@@ -23,7 +23,11 @@ def as_json(value: Any) -> str:
 
 def reply(value: Any, status: int = 200) -> Response:
     # FastAPI's own encoder would take ten times as long over a section's points.
-    return Response(as_json(value), status, {"Cache-Control": "no-store"}, "application/json")
+    return reply_text(as_json(value), status)
+
+
+def reply_text(text: str, status: int = 200) -> Response:
+    return Response(text, status, {"Cache-Control": "no-store"}, "application/json")
 
 
 def refused(error: WireworkError) -> Response:

@@ -7,13 +7,13 @@ from typing import Annotated, Any, TypeVar
 from urllib.parse import urlsplit
 
 from anyio import CapacityLimiter, to_thread
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Response
 
 from wirework.tracing.images import Tiles
 from wirework.tracing.project import Project
 from wirework.tracing.server.live import Live
-from wirework.tracing.server.replies import Refusal
-from wirework.tracing.server.wiring import Wiring
+from wirework.tracing.server.replies import Refusal, reply_text
+from wirework.tracing.server.studio import Studio
 
 T = TypeVar("T")
 
@@ -21,16 +21,18 @@ _IMAGING_THREADS = 16
 
 
 class Room:
-    def __init__(self, project: Project) -> None:
-        self.project = project
-        self.live, self.wiring = Live(project), Wiring(project)
-        self.tiles = Tiles(project)
+    def __init__(self, project: Project, studio: Studio) -> None:
+        self.project, self._studio = project, studio
+        self.live, self.tiles = Live(project), Tiles(project)
         self._identity = ""
         self._imaging = CapacityLimiter(_IMAGING_THREADS)
 
     async def imaging(self, work: Callable[..., T], *arguments: Any) -> T:
         """On threads of their own: cutting a huge image into tiles must not keep an edit waiting."""
         return await to_thread.run_sync(work, *arguments, limiter=self._imaging)
+
+    async def draw(self, view: str, **options: Any) -> Response:
+        return reply_text(await self._studio.draw(self.project, view, **options))
 
     def identity(self, *, afresh: bool = False) -> str:
         """So that edits kept in a browser never go to another project that is later served in its place."""
@@ -40,7 +42,7 @@ class Room:
         return self._identity
 
 
-def rooms_for(projects: Iterable[Project]) -> dict[str, Room]:
+def rooms_for(projects: Iterable[Project], studio: Studio) -> dict[str, Room]:
     """By the name of the folder or database. The rest of its place is not for the page to know."""
     rooms: dict[str, Room] = {}
     for project in projects:
@@ -50,7 +52,7 @@ def rooms_for(projects: Iterable[Project]) -> dict[str, Room]:
         while name in rooms:
             number += 1
             name = f"{stem}-{number}"
-        rooms[name] = Room(project)
+        rooms[name] = Room(project, studio)
     return rooms
 
 

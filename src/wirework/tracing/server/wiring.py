@@ -1,6 +1,5 @@
 """A project's synapses, kept up to date by reading only those that edits have touched."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -13,7 +12,7 @@ from wirework.tracing.view import View
 
 class Wiring:
     def __init__(self, project: Project) -> None:
-        self._project, self._lock = project, threading.Lock()
+        self._project = project
         self._revision: int | None = None
         self._synapses: dict[int, Synapse] = {}
         self._edges: list[Edge] | None = None
@@ -23,16 +22,14 @@ class Wiring:
         self._naming: dict[str, set[int]] = defaultdict(set)
 
     def synapses(self) -> list[Synapse]:
-        with self._lock:
-            self._catch_up()
-            return [self._synapses[number] for number in sorted(self._synapses)]
+        self._catch_up()
+        return [self._synapses[number] for number in sorted(self._synapses)]
 
     def edges(self) -> list[Edge]:
-        with self._lock:
-            self._catch_up()
-            if self._edges is None:
-                self._edges = edges_of(self._synapses.values())
-            return self._edges
+        self._catch_up()
+        if self._edges is None:
+            self._edges = edges_of(self._synapses.values())
+        return self._edges
 
     def _catch_up(self) -> None:
         with self._project.snapshot() as view:

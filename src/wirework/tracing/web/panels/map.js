@@ -33,7 +33,7 @@ export function mapView(body, isOpen) {
     async (query) =>
       query.cell &&
       get("map", query).catch((error) =>
-        ["invalid", "cell"].includes(error.kind) ? null : Promise.reject(error),
+        error.kind === "invalid" ? null : Promise.reject(error),
       ),
     (map, { cell }) => {
       const isNew = name.textContent !== cell;
