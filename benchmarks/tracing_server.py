@@ -52,7 +52,8 @@ def build(folder: Path) -> Path:
 @contextmanager
 def serving(place):
     command = [sys.executable, "-m", "wirework", "trace", "serve", str(place), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    quiet = {**os.environ, "PYTHONWARNINGS": "ignore:resource_tracker"}  # which tidies up after the kill
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=quiet) as server:
         try:
             yield server.stdout.readline().split()[1], psutil.Process(server.pid)
         finally:

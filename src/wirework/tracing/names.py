@@ -22,6 +22,12 @@ def is_named(name: str | None) -> bool:
     return name is not None and not PLACEHOLDER.fullmatch(name)
 
 
+def in_natural_order(name: str) -> list[tuple[int, str]]:
+    """A key that sorts N2 before N10."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    return [(len(part.lstrip("0")), part.lstrip("0")) if n % 2 else (0, part) for n, part in enumerate(parts)]
+
+
 def one_spelling(names: Iterable[str]) -> dict[str, str]:
     """For each name, the spelling that stands for its cell in edges and matrices."""
     keys = {name: cell_key(name) for name in set(names)}

@@ -167,10 +167,8 @@ def test_an_alignment_is_adjusted_and_points_stay_raw(ann):
         for pair in zip(before, ann.project.sections(), strict=True)
     ]
     zoom = ann.camera["zoom"]
-    assert (
-        shifts
-        == [pytest.approx([0] * 6)] * 5 + [pytest.approx([0, 0, 30 / zoom, 0, 0, 1 / zoom], abs=0.01)] * 7
-    )
+    assert shifts[:5] == [[0] * 6] * 5
+    assert shifts[5:] == [pytest.approx([0, 0, 30 / zoom, 0, 0, 1 / zoom], abs=0.01)] * 7
     assert ann.project.points() == points
 
 

@@ -31,8 +31,12 @@ def overview(room: InRoom, person: Person) -> Response:
 
 @routes.get("/sections/{section}/image")
 async def image(room: InRoom, section: int) -> Response:
+    def read() -> Response:
+        found = room.pictured[section] = room.project.section(section)
+        return reply(room.tiles.layout(found)._asdict())
+
     try:
-        return reply((await room.imaging(room.tiles.layout, section))._asdict())
+        return await room.imaging(read)
     except WireworkError as error:
         if type(error) is not WireworkError:
             raise
@@ -42,7 +46,7 @@ async def image(room: InRoom, section: int) -> Response:
 @routes.get("/sections/{section}/tiles/{version}/{level}/{column}/{row}")
 async def tile(room: InRoom, section: int, version: str, level: int, column: int, row: int) -> Response:
     def read() -> Response:
-        found = room.project.section(section)
+        found = room.pictured.get(section) or room.project.section(section)
         if room.tiles.layout(found).version != version:
             raise Refusal(404, "version", "The image has changed. Read its layout again.")
         data, media_type = room.tiles.tile(found, level, column, row)
@@ -53,5 +57,9 @@ async def tile(room: InRoom, section: int, version: str, level: int, column: int
 
 @routes.get("/proposal")
 async def proposal(room: InRoom, section: int, x: float, y: float, to: int, centre: bool = True) -> Response:
-    x, y = await room.imaging(lambda: propose(room.tiles, section, x, y, to, centre=centre))
-    return reply({"x": x, "y": y})
+    def find() -> Response:
+        with room.project.snapshot() as view:
+            here, there = view.section(section), view.section(to)
+        return reply(dict(zip("xy", propose(room.tiles, here, x, y, there, centre=centre), strict=True)))
+
+    return await room.imaging(find)

@@ -11,6 +11,7 @@ from fastapi import Depends, Request, Response
 
 from wirework.tracing.images import Tiles
 from wirework.tracing.project import Project
+from wirework.tracing.records import Section
 from wirework.tracing.server.live import Live
 from wirework.tracing.server.replies import Refusal, reply_text
 from wirework.tracing.server.studio import Studio
@@ -24,12 +25,14 @@ class Room:
     def __init__(self, project: Project, studio: Studio) -> None:
         self.project, self._studio = project, studio
         self.live, self.tiles = Live(project), Tiles(project)
+        self.pictured: dict[int, Section] = {}
+        """Each section as it was when a page last read its layout, which spares a query for every tile."""
         self._identity = ""
         self._imaging = CapacityLimiter(_IMAGING_THREADS)
 
-    async def imaging(self, work: Callable[..., T], *arguments: Any) -> T:
+    async def imaging(self, work: Callable[[], T]) -> T:
         """On threads of their own: cutting a huge image into tiles must not keep an edit waiting."""
-        return await to_thread.run_sync(work, *arguments, limiter=self._imaging)
+        return await to_thread.run_sync(work, limiter=self._imaging)
 
     async def draw(self, view: str, **options: Any) -> Response:
         return reply_text(await self._studio.draw(self.project, view, **options))

@@ -62,7 +62,9 @@ class Views:
             across[post] += weight
         rows, columns = ({name for name, _ in side.most_common(MOST_IN_MATRIX)} for side in (down, across))
         shown = [edge for edge in edges if edge[0] in rows and edge[1] in columns]
-        return {"rows": sorted(rows), "columns": sorted(columns), "edges": shown, "total": len(edges)}
+        sides = {"rows": rows, "columns": columns}
+        ordered = {side: sorted(sorted(cells), key=names.in_natural_order) for side, cells in sides.items()}
+        return ordered | {"edges": shown, "total": len(edges)}
 
     def neuron_map(self, cell: str, axis: Axis) -> dict[str, Any]:
         with self._project.snapshot() as view:

@@ -24,7 +24,7 @@ export function startAligning() {
     name: "align",
     shift,
     hint: () =>
-      `Drag the middle section, or use the arrows and [ ], until it lies on its neighbour: ` +
+      "Drag the middle section onto its neighbour; [ and ] turn it. " +
       `${Math.round(shift.dx)}, ${Math.round(shift.dy)} px, ${shift.degrees.toFixed(2)}°`,
     choices: () => [[shift.onward ? "Later sections follow" : "This section alone", toggle]],
     finish() {

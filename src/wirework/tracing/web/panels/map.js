@@ -32,9 +32,7 @@ export function mapView(body, isOpen) {
     () => (isOpen() ? { cell: cellInHand(), axis: axis.value } : undefined),
     async (query) =>
       query.cell &&
-      get("map", query).catch((error) =>
-        error.kind === "invalid" ? null : Promise.reject(error),
-      ),
+      get("map", query).catch((error) => (error.kind === "invalid" ? null : Promise.reject(error))),
     (map, { cell }) => {
       const isNew = name.textContent !== cell;
       name.textContent = map ? cell : "";

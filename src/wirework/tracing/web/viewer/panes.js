@@ -37,14 +37,37 @@ export class Pane {
     return state.sections[state.index + this.offset];
   }
 
+  /** While a section is being aligned, its neighbour shows through it. */
+  get under() {
+    if (this.offset || !state.tool?.shift) return undefined;
+    return state.sections[state.index - 1] ?? state.sections[1];
+  }
+
+  /** All that the picture depends on. */
+  get sight() {
+    const looks = [this.section, this.under].map(
+      (each) => each && [each.id, layoutOf(each), String(aligning(each))],
+    );
+    return JSON.stringify([looks, state.camera, frame, devicePixelRatio]);
+  }
+
+  /** After a step, two of the three pictures are already drawn next door. */
+  borrow() {
+    const { sight } = this;
+    const other =
+      this.drawn === sight ? undefined : panes.find((pane) => pane.drawn === sight && pane.sight !== sight);
+    if (!other) return;
+    [this.picture, this.drawn, other.picture, other.drawn] = [
+      other.picture,
+      other.drawn,
+      this.picture,
+      this.drawn,
+    ];
+    for (const pane of [this, other]) pane.element.prepend(pane.picture);
+  }
+
   draw() {
-    const { section } = this;
-    const under =
-      this.offset === 0 && state.tool?.shift
-        ? (state.sections[state.index - 1] ?? state.sections[1])
-        : undefined;
-    const looks = [section, under].map((each) => each && [each.id, layoutOf(each), String(aligning(each))]);
-    const sight = JSON.stringify([looks, state.camera, frame, devicePixelRatio]);
+    const { section, under, sight } = this;
     if (this.drawn !== sight) {
       const pen = cleared(this.picture);
       const isUnderThere = !under || drawImage(pen, under);
@@ -62,11 +85,8 @@ export class Pane {
     this.element.ariaBusy = String(!isReady);
     this.element.dataset.section = String(section?.number ?? "");
     fill(this.title, section && h("b", {}, String(section.number)), section?.name);
-    this.notice.textContent = section
-      ? (layoutOf(section)?.missing ?? "")
-      : this.offset < 0
-        ? "Start of the series"
-        : "End of the series";
+    const beyond = this.offset < 0 ? "Start of the series" : "End of the series";
+    this.notice.textContent = section ? (layoutOf(section)?.missing ?? "") : beyond;
   }
 }
 
@@ -97,6 +117,7 @@ function drawSoon() {
   isDue = true;
   requestAnimationFrame(() => {
     isDue = false;
+    for (const pane of shown()) pane.borrow();
     for (const pane of shown()) pane.draw();
     drawScale();
     const near = AHEAD.flatMap((step) => state.sections[state.index + step * state.direction] ?? []);

@@ -5,8 +5,8 @@ import { click, move } from "../actions/tracing.js";
 import { copy } from "../data/copy.js";
 import { changed, settings, state } from "../state.js";
 import { apart, pan, showing, stepOf, through, zoomBy } from "./geometry.js";
-import { pointUnder } from "./marks.js";
 import { panes } from "./panes.js";
+import { pointUnder } from "./sight.js";
 
 /** @import { Pane } from "./panes.js" */
 
