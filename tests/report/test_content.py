@@ -57,7 +57,6 @@ def test_misfits_are_listed_worst_first_and_missing_values_are_left_out(result):
     assert re.findall(r"trial\d+ \w+", text_of(html, "misfits")) == ["trial10 right", "trial5 left"]
     assert "2 of 394 signals" in text_of(html, "misfits")
     assert "6 missing values" in text_of(html, "signal")
-    assert "do not explain 2 trials" in text_of(html, "verdict")
 
 
 def test_without_a_noise_estimate_no_trial_is_cleared(result):

@@ -6,6 +6,8 @@ import pytest
 
 import wirework
 from wirework import WireworkError, reconstruct, score, simulate
+from wirework.pooled.estimators.bayes.problem import Belief
+from wirework.pooled.estimators.bayes.wandering import Wandering
 from wirework.pooled.noise_parts import between_animals
 
 
@@ -98,7 +100,8 @@ def test_ruined_trials_are_listed_and_cost_little(wiring, altered, noise, tmp_pa
     assert set(estimate.ruined_trials) == ruined
     assert score(estimate, truth).r2 > score(reconstruct(clean), truth).r2 - 0.03
     assert any("14 trials" in warning for warning in estimate.warnings)
-    wirework.write_result(estimate, experiment, tmp_path / "result", report=False)
+    wirework.write_result(estimate, experiment, tmp_path / "result")
+    assert "do not explain 14 trials" in (tmp_path / "result" / "report.html").read_text(encoding="utf-8")
     assert set(pd.read_csv(tmp_path / "result" / "ruined_trials.csv")["trial"]) == ruined
 
 
@@ -120,3 +123,11 @@ def test_signals_of_one_size_cannot_tell_the_kind_of_noise():
     rng, ones = np.random.default_rng(0), np.ones(5000)
     found = between_animals(rng.normal(1000, 5, 5000), rng.normal(0, 30, 5000), 0 * ones, 900 * ones)
     assert (found.least, found.most) == (0, 1)
+
+
+def test_a_run_that_wanders_between_answers_ends_with_their_mixture():
+    wandering, one, other = Wandering(), np.float32([2, 0]), np.float32([0, 2])
+    found = [wandering.add(Belief(x, 0 * x, x / 2), 1.0) for x in [one, other] * 30]
+    assert found[:-1] == [None] * 59
+    assert np.stack([found[-1].mean, found[-1].variance, 2 * found[-1].probability]).tolist() == [[1, 1]] * 3
+    assert not any(wandering.add(Belief(one, one, one), 0.99**sweep) for sweep in range(90))

@@ -43,9 +43,9 @@ def posterior_of(estimate: Estimate) -> tuple[PerPair, PerPair, PerPair]:
 
 
 def with_discoveries(pairs: pd.DataFrame, fdr: float) -> pd.DataFrame:
-    """Sure discoveries would leave room within the rate for some that are probably false. Those stay out."""
+    """Sure discoveries would leave room within the rate for doubtful ones. Those stay out."""
     pairs = pairs[pairs["probability"] >= LEAST_PROBABILITY]
     order = np.lexsort((-pairs["difference"].abs(), -pairs["probability"].round(6)))
     pairs = pairs.iloc[order].reset_index(drop=True)
     q = (1 - pairs["probability"]).cumsum() / np.arange(1, len(pairs) + 1)
-    return pairs.assign(q=q, differs=(q <= fdr) & (pairs["probability"] > 0.5))
+    return pairs.assign(q=q, differs=(q <= fdr) & (1 - pairs["probability"] < min(2 * fdr, 0.5)))

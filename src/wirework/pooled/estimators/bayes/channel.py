@@ -61,5 +61,9 @@ class Channel(Model[L]):
             )
         return Answer(finish.without_dust(current.belief), whole_numbers=False) if resolved else None
 
+    def limited_by_noise(self, current: Iterate[L]) -> bool:
+        messages = current.messages
+        return bool(messages.noise.variance.mean() > messages.uncertainty.mean())
+
     def contradicts(self, current: Iterate[L]) -> bool:
         return finish.contradicted(current.belief, current.messages.evidence)

@@ -72,6 +72,10 @@ class Model(ABC, Generic[M]):
         """The exact answer, once there is one. `predictor` is the belief that the last sweep began with."""
         return None
 
+    def limited_by_noise(self, current: Iterate[M]) -> bool:
+        """Whether better weights could hardly improve the predictions."""
+        return False
+
     def contradicts(self, current: Iterate[M]) -> bool:
         """Whether the trials show a settled belief to be confident and wrong."""
         return False

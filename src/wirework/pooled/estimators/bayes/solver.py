@@ -8,6 +8,7 @@ import numpy as np
 from wirework.pooled.arrays import Floats
 from wirework.pooled.estimators.bayes.model import Iterate, M, Messages, Model
 from wirework.pooled.estimators.bayes.prior import Prior
+from wirework.pooled.estimators.bayes.wandering import Wandering
 from wirework.progress import Progress
 
 _MOST_SWEEPS = 400
@@ -15,6 +16,7 @@ _FIRST_STEP = 0.5
 _LEAST_STEP = 0.04
 _WARM_UP = 2  # sweeps before the prior starts to learn
 _FULL_PACE = 60  # sweeps after which learning slows, so that it ends
+_PATIENCE = 40  # sweeps before a run may be taken for wandering
 _WINDOW = 10  # sweeps between looks at what has changed
 _RACING = 0.75  # held-out error, against that of the sweep before
 _STALLED = 0.8  # held-out error, against that a window earlier
@@ -44,6 +46,7 @@ def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: P
     """The fixed point, or failing that the iterate that best predicts held-out trials."""
     current = best = marked = first
     least_error, step, recasts, sweeps, racing = np.inf, _FIRST_STEP, 0, 1, False
+    wandering = Wandering()
     while sweeps < (most_sweeps or _MOST_SWEEPS) and step >= _LEAST_STEP:
         progress("Sweep", sweeps, None)
         pace = 0.0 if sweeps <= _WARM_UP else min(1.0, (_FULL_PACE / sweeps) ** 2) * step / _FIRST_STEP
@@ -62,6 +65,10 @@ def run(model: Model[M], first: Iterate[M], most_sweeps: int | None, progress: P
             if answer := model.answer(current, before.belief):
                 found = replace(current, belief=answer.belief)
                 return Outcome(found, sweeps, converged=True, exact=True, whole_numbers=answer.whole_numbers)
+            noisy = sweeps > _PATIENCE and model.limited_by_noise(current)
+            mixture = wandering.add(current.belief, current.held_out_error) if noisy else None
+            if mixture is not None and not model.contradicts(current):
+                return Outcome(replace(current, belief=mixture), sweeps, converged=True)
 
         settled = False
         if sweeps % _WINDOW == 0 and not stalled:
