@@ -66,7 +66,7 @@ def involves(synapse: Synapse, cell: str) -> bool:
 def edges_of(synapses: Iterable[Synapse], polyads: Polyads = "whole") -> list[Edge]:
     """Summed by pair of cells. A gap junction is listed once, with its names in ascending order."""
     values.one_of(*get_args(Polyads))(polyads, "polyads")
-    contacts = [contact for synapse in synapses for contact in _contacts(synapse, polyads)]
+    contacts = [contact for synapse in synapses for contact in contacts_of(synapse, polyads)]
     spelling = one_spelling(name for _, pre, post, _ in contacts for name in (pre, post))
     sizes = defaultdict(list)
     for kind, pre, post, sections in contacts:
@@ -75,7 +75,7 @@ def edges_of(synapses: Iterable[Synapse], polyads: Polyads = "whole") -> list[Ed
     return [Edge(pre, post, kind, sum(each), len(each)) for (kind, pre, post), each in sorted(sizes.items())]
 
 
-def _contacts(synapse: Synapse, polyads: Polyads) -> Iterator[tuple[str, str, str, int]]:
+def contacts_of(synapse: Synapse, polyads: Polyads) -> Iterator[tuple[str, str, str, int]]:
     if synapse.pre is None:
         return
     if polyads == "whole":

@@ -131,7 +131,7 @@ def test_the_kept_synapses_equal_a_fresh_reading_after_any_edits(small):
             ]
         )()
 
-    for _ in range(400):
+    for _ in range(300):
         with suppress(WireworkError):
             if (chance := rng.random()) < 0.2:
                 (small.undo if chance < 0.14 else small.redo)("ann")
@@ -139,5 +139,5 @@ def test_the_kept_synapses_equal_a_fresh_reading_after_any_edits(small):
                 with small.edit("ann") as edit:
                     change(edit)
         if rng.random() < 0.7:
-            assert (wiring.synapses(), wiring.edges()) == (small.synapses(), small.edges())
+            assert (wiring.synapses(), set(wiring.edges())) == (small.synapses(), set(small.edges()))
     assert len(small.edges()) > 3

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -51,9 +52,13 @@ class Live:
             self._edited.clear()
             if not self._pages:
                 continue
-            with suppress(WireworkError):  # the database may come back
+            try:
                 if changes := await run_in_threadpool(self._news):
                     self._tell_all(changes)
+            except WireworkError:
+                pass  # the database may come back
+            except Exception:
+                logging.getLogger("uvicorn.error").exception("The latest changes could not be read")
             people = as_json({"people": self._people(), "revision": self._revision})
             if time.monotonic() - told_at > (_BEAT_SECONDS if people == told else _LOOK_SECONDS / 2):
                 told, told_at = people, time.monotonic()

@@ -24,7 +24,9 @@ def cells(room: InRoom, search: str = "") -> Response:
     for contin in room.project.contins(search=search):
         pieces[cell_key(contin.label)].append(contin)
     exact = cell_key(search)
-    order = sorted(pieces, key=lambda key: (key != exact, not is_named(pieces[key][0].name), in_natural_order(key)))
+    order = sorted(
+        pieces, key=lambda key: (key != exact, not is_named(pieces[key][0].name), in_natural_order(key))
+    )
     rows = [pieces[key][0]._asdict() | {"pieces": len(pieces[key])} for key in order[:MOST_ROWS]]
     return reply({"rows": rows, "total": len(order)})
 

@@ -60,8 +60,10 @@ class Views:
         for pre, post, weight, _ in edges:
             down[pre] += weight
             across[post] += weight
-        rows, columns = ({name for name, _ in side.most_common(MOST_IN_MATRIX)} for side in (down, across))
-        shown = [edge for edge in edges if edge[0] in rows and edge[1] in columns]
+        rows, columns = (
+            set(heapq.nlargest(MOST_IN_MATRIX, sorted(side), side.__getitem__)) for side in (down, across)
+        )
+        shown = sorted(edge for edge in edges if edge[0] in rows and edge[1] in columns)
         sides = {"rows": rows, "columns": columns}
         ordered = {side: sorted(sorted(cells), key=names.in_natural_order) for side, cells in sides.items()}
         return ordered | {"edges": shown, "total": len(edges)}

@@ -45,8 +45,8 @@ function connect() {
     silence = setTimeout(lost, SILENCE_MS);
     const message = JSON.parse(event.data);
     if (message.changes) return receive(message.changes);
+    if (JSON.stringify(state.people) !== JSON.stringify(message.people)) changed("people");
     state.people = message.people;
-    changed("people");
     if (message.revision > copy.revision) catchUp();
   };
 }

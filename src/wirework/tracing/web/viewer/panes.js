@@ -105,7 +105,9 @@ export function openPanes() {
     measure();
     drawSoon();
   }).observe(panes[1].element);
-  watch(["view", "data", "images", "selection", "people"], drawSoon);
+  watch(["view", "data", "selection", "people"], drawSoon);
+  // Most tiles are for sections ahead, and change nothing on screen.
+  watch(["images"], () => shown().some((pane) => pane.drawn !== pane.sight) && drawSoon());
 }
 
 function measure() {
