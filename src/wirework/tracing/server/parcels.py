@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from wirework.tracing.records import Entry, Link, Point
+from wirework.tracing.records import Entry, Link, Opinion, Point
 from wirework.tracing.view import View
 
 Parcel = dict[str, Any]
@@ -19,7 +19,8 @@ def of_section(view: View, section: int) -> Parcel:
 def around(view: View, point: int) -> Parcel:
     """A point with its neighbours; for a mark, also its partners and theirs. Empty if it is gone."""
     ids = {point}
-    for found in [*view.points(ids=ids), *view.opinions(ids)]:
+    scorings: list[Point | Opinion] = [*view.points(ids=ids), *view.opinions(ids)]
+    for found in scorings:
         ids |= {partner for partner in (found.pre, *found.post) if partner is not None}
     ids |= {end for link in view.links(ids=ids) for end in (link.a, link.b)}
     return _parcel(view, view.points(ids=ids), view.links(ids=ids))
@@ -62,7 +63,7 @@ def _parcel(view: View, points: Sequence[Point], links: Iterable[Link], also: It
             opinions[opinion.mark].append(opinion._asdict())
     rows = []
     for point in points:
-        row = {name: v for name, v in zip(Point._fields, point, strict=True) if v != _USUAL.get(name)}
+        row: Parcel = {name: v for name, v in point._asdict().items() if v != _USUAL.get(name)}
         row["links"] = neighbours[point.id]
         if point.id in opinions:
             row["opinions"] = opinions[point.id]

@@ -16,7 +16,6 @@ from typing import Any
 import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
-from wirework.tracing.addresses import Place
 from wirework.tracing.errors import ProjectUnavailable
 from wirework.tracing.project import Project
 
@@ -33,7 +32,9 @@ class Studio:
             self._pool = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),))
         pool = self._pool
         try:
-            return str(await asyncio.wrap_future(pool.submit(_draw, project._place, view, options)))
+            return str(
+                await asyncio.wrap_future(pool.submit(_draw, os.fspath(project._place), view, options))
+            )
         except BrokenProcessPool:
             if self._pool is pool:
                 self._pool = None
@@ -60,12 +61,12 @@ def _follow(server: int) -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
-def _draw(place: Place, view: str, options: dict[str, Any]) -> str:
+def _draw(place: str, view: str, options: dict[str, Any]) -> str:
     return json.dumps(getattr(_views(place), view)(**options), separators=(",", ":"))
 
 
 @cache
-def _views(place: Place) -> object:
+def _views(place: str) -> object:
     from wirework.tracing.server.views import Views  # with SciPy, which the server itself need not wait for
 
     return Views(Project(place))
