@@ -173,6 +173,7 @@ def _misfit(fit: Fit, signal: Floats, predicted: Floats) -> Floats:
         return fit.held_out_error
     residual = signal - predicted
     typical = 1.4826 * float(np.median(np.abs(residual)))  # the sd, if residuals are Gaussian
-    # Without noise the residuals are the method's own bias, which is small, uneven and no trial's fault.
-    least = max(0.05 * float(np.abs(signal - np.median(signal)).mean()), 1e-3 * float(np.abs(signal).mean()))
-    return residual / max(typical, 0.25 * float(residual.std()), least, 1e-300)
+    least = max(typical, 0.25 * float(residual.std()), 1e-3 * float(np.abs(signal).mean()), 1e-300)
+    # Noise may grow in proportion to the signal, which would make every large signal seem ruined.
+    relative = np.abs(predicted) / (np.median(np.abs(predicted)) or np.inf)
+    return np.asarray(residual / (least * np.maximum(relative, 1)))
