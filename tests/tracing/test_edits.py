@@ -151,7 +151,7 @@ def test_history_review_marks_and_queries(project, cells):
         edit.update_point(point, reviewed=True, remark="'); DROP TABLE points; -- 100% é")
         edit.update_section(3, image="a/3.tif", width=800, height=600, alignment=(0, -1, 5, 1, 0, 0))
     assert project.point(point).remark == "'); DROP TABLE points; -- 100% é"
-    assert project.sections(3)[0][4:] == ("a/3.tif", 800, 600, "", (0, -1, 5, 1, 0, 0))
+    assert project.sections(3)[0][4:] == ("a/3.tif", 800, 600, "", 0, None, None, (0, -1, 5, 1, 0, 0))
     with project.edit("ann") as edit:
         edit.update_point(point, x=150)
     assert not project.point(point).reviewed
