@@ -63,11 +63,10 @@ def fit_columns(
     with ExitStack() as stack:
         for start in range(0, len(numbers), width):
             wave = numbers[start : start + width].tolist()
-            tasks = list(map(task, wave))
-            if len(numbers) == 1:
-                with own_threads():
-                    fits = [_fit(solver, tasks[0], progress)]
-            else:
+            with own_threads():  # BLAS's own would go on spinning through the solve
+                tasks = list(map(task, wave))
+                fits = [_fit(solver, tasks[0], progress)] if len(numbers) == 1 else []
+            if not fits:
 
                 def by_column(name: str, done: int, _: int | None, start: int = start) -> None:
                     progress(name, start + done, len(numbers))
