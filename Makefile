@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Or each of the tests' processes compiles the package anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint benchmarks
 
@@ -8,7 +10,8 @@ demo: $(VENV)/.base
 	$(BIN)/wirework demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python tests/support/loops.py
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -17,7 +20,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/.benchmarks
-	missed=0; for script in $(filter-out %/common.py,$(wildcard benchmarks/*.py)); do \
+	missed=0; for script in $(filter-out %/common.py %/heads.py,$(wildcard benchmarks/*.py)); do \
 		$(BIN)/python $$script || missed=1; \
 	done; exit $$missed
 

@@ -1,16 +1,29 @@
-import json
 import os
+import shutil
 import subprocess
 import sys
-import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from support import servers
+from support.cluster import DaskCluster
+from support.forks import forking_python
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+# The workers fill the cores, and idle BLAS threads spin. `run_fresh` and test_threads.py use several.
+os.environ["OMP_NUM_THREADS"] = "1"
+
+_LONGEST = "test_docs.py", "/browser/", "test_honesty.py", "test_promise.py", "test_measuring.py", "/stored/"
+
+
+def pytest_collection_modifyitems(items):
+    """A worker takes whole files, so a long one that came last would leave the others idle."""
+    items.sort(key=lambda item: not any(part in item.nodeid for part in _LONGEST))
 
 
 @pytest.fixture(scope="session")
@@ -27,13 +40,24 @@ def shared_data(missing):
     return folder.resolve()
 
 
-@pytest.fixture
-def run(tmp_path):
-    """Run the real command in an empty folder, and check its exit status."""
+@pytest.fixture(scope="session")
+def chromium(missing):
+    found = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
+    return next(filter(None, found), None) or missing("no chromium on PATH")
 
+
+@pytest.fixture(scope="session")
+def python():
+    """The start of a command that does what `python -m` does, sooner."""
+    with forking_python() as command:
+        yield command
+
+
+def _runner(command, folder, **options):
     def run(*arguments, status=0):
-        command = [sys.executable, "-m", "wirework", *map(str, arguments)]
-        result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, encoding="utf-8")
+        result = subprocess.run(
+            [*command, *map(str, arguments)], cwd=folder, capture_output=True, encoding="utf-8", **options
+        )
         assert "Traceback" not in result.stderr, result.stderr
         assert result.returncode == status, result.stderr
         return result
@@ -41,57 +65,38 @@ def run(tmp_path):
     return run
 
 
-class DaskCluster:
-    """A real `dask scheduler` on loopback. Each worker is one process, which nothing restarts."""
+@pytest.fixture
+def run(python, tmp_path):
+    """Run the real command in an empty folder, and check its exit status."""
+    return _runner([*python, "wirework"], tmp_path)
 
-    def __init__(self, folder):
-        self._folder, self.workers = folder, []
-        self.scheduler = self._start("scheduler", "--port", "0")
 
-    def _start(self, *arguments, **environment):
-        command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
-        command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", self._folder / "scheduler.json"]
-        environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self._folder), **environment}
-        with (self._folder / "dask.log").open("a") as log:
-            return subprocess.Popen(command, stdout=log, stderr=log, env=environment, cwd=self._folder)
-
-    def _await(self, ready):
-        deadline = time.monotonic() + 120
-        while not ready():
-            assert time.monotonic() < deadline, (self._folder / "dask.log").read_text()
-            time.sleep(0.05)
-
-    @property
-    def address(self):
-        file = self._folder / "scheduler.json"
-        self._await(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        return json.loads(file.read_text())["address"]
-
-    def add_workers(self, count, threads=1, **environment):
-        from distributed import Client
-
-        options = "--no-nanny", "--nthreads", str(threads)
-        self.workers += [self._start("worker", *options, **environment) for _ in range(count)]
-        alive = sum(worker.poll() is None for worker in self.workers)
-        with Client(self.address, set_as_default=False, timeout=60) as client:
-            self._await(lambda: len(client.nthreads()) == alive)
-
-    def close(self):
-        for process in (*self.workers, self.scheduler):
-            process.kill()
-            process.wait()
+@pytest.fixture
+def run_fresh(tmp_path):
+    """Like `run`, but as a user starts it: the installed program, with nothing imported and all cores."""
+    environment = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
+    return _runner([Path(sys.executable).with_name("wirework")], tmp_path, env=environment)
 
 
 @pytest.fixture(scope="session")
-def scheduler(tmp_path_factory):
+def scheduler(python, tmp_path_factory):
     """The address of a cluster with two workers, which all tests share: leave it unharmed."""
-    with closing(DaskCluster(tmp_path_factory.mktemp("dask"))) as cluster:
+    with closing(DaskCluster(tmp_path_factory.mktemp("dask"), python)) as cluster:
         cluster.add_workers(2)
         yield cluster.address
 
 
 @pytest.fixture
-def own_cluster(tmp_path_factory):
+def own_cluster(python, tmp_path_factory):
     """A `DaskCluster` to break. It has no workers until `add_workers` is called."""
-    with closing(DaskCluster(tmp_path_factory.mktemp("dask"))) as cluster:
+    with closing(DaskCluster(tmp_path_factory.mktemp("dask"), python)) as cluster:
         yield cluster
+
+
+@pytest.fixture(scope="session")
+def new_database(missing):
+    """Call for the URL of an empty database on a real PostgreSQL server."""
+    if not servers.program("initdb"):
+        missing("no PostgreSQL server is installed")
+    with servers.postgres(durable=False) as new_database:
+        yield new_database

@@ -15,67 +15,29 @@ if TYPE_CHECKING:
     from wirework.connectome.scores import Score, score
     from wirework.demonstration import demo
     from wirework.formats import read_connectome, write_connectome
-    from wirework.pooled.classes.simulation import simulate_classes
-    from wirework.pooled.colours import ColourExperiment, simulate_colours
     from wirework.pooled.comparison import Comparison, compare
-    from wirework.pooled.estimate import Estimate
-    from wirework.pooled.experiment import Experiment
-    from wirework.pooled.experiment_files import read_experiment, write_experiment
-    from wirework.pooled.lines.experiment import LineExperiment
-    from wirework.pooled.lines.simulation import simulate_lines
+    from wirework.pooled.designs.classes.simulation import simulate_classes
+    from wirework.pooled.designs.colours import ColourExperiment, simulate_colours
+    from wirework.pooled.designs.lines.experiment import LineExperiment
+    from wirework.pooled.designs.lines.simulation import simulate_lines
+    from wirework.pooled.designs.plain import simulate
+    from wirework.pooled.designs.projection import ProjectionExperiment, draw_arbors, simulate_projection
+    from wirework.pooled.designs.regions.simulation import simulate_regions
+    from wirework.pooled.designs.saturation import saturate
+    from wirework.pooled.designs.stimulation.patterns import stimulation_patterns
+    from wirework.pooled.designs.stimulation.simulation import simulate_stimulation
+    from wirework.pooled.designs.tracer import TracerExperiment, simulate_tracer
+    from wirework.pooled.files import read_experiment, write_experiment
+    from wirework.pooled.inference.reconstruction import reconstruct
+    from wirework.pooled.model.estimate import Estimate
+    from wirework.pooled.model.experiment import Experiment
     from wirework.pooled.planning.guess import guess_connectome
     from wirework.pooled.planning.planner import plan
     from wirework.pooled.planning.result import Plan
-    from wirework.pooled.projection import ProjectionExperiment, draw_arbors, simulate_projection
-    from wirework.pooled.reconstruction import reconstruct
-    from wirework.pooled.regions.simulation import simulate_regions
-    from wirework.pooled.saturation import saturate
-    from wirework.pooled.simulation import simulate
-    from wirework.pooled.stimulation.patterns import stimulation_patterns
-    from wirework.pooled.stimulation.simulation import simulate_stimulation
-    from wirework.pooled.sweeps.grid import sweep
-    from wirework.pooled.tracer import TracerExperiment, simulate_tracer
-    from wirework.report.comparison import write_comparison
-    from wirework.report.planning import write_plan
-    from wirework.report.result_folder import write_result
-
-_HOMES = {
-    "ColourExperiment": "pooled.colours",
-    "Comparison": "pooled.comparison",
-    "Connectome": "connectome",
-    "Estimate": "pooled.estimate",
-    "Experiment": "pooled.experiment",
-    "LineExperiment": "pooled.lines.experiment",
-    "Plan": "pooled.planning.result",
-    "ProjectionExperiment": "pooled.projection",
-    "Score": "connectome.scores",
-    "TracerExperiment": "pooled.tracer",
-    "compare": "pooled.comparison",
-    "demo": "demonstration",
-    "draw_arbors": "pooled.projection",
-    "guess_connectome": "pooled.planning.guess",
-    "plan": "pooled.planning.planner",
-    "read_connectome": "formats",
-    "read_experiment": "pooled.experiment_files",
-    "reconstruct": "pooled.reconstruction",
-    "saturate": "pooled.saturation",
-    "score": "connectome.scores",
-    "simulate": "pooled.simulation",
-    "simulate_classes": "pooled.classes.simulation",
-    "simulate_colours": "pooled.colours",
-    "simulate_lines": "pooled.lines.simulation",
-    "simulate_projection": "pooled.projection",
-    "simulate_tracer": "pooled.tracer",
-    "simulate_regions": "pooled.regions.simulation",
-    "simulate_stimulation": "pooled.stimulation.simulation",
-    "stimulation_patterns": "pooled.stimulation.patterns",
-    "sweep": "pooled.sweeps.grid",
-    "write_comparison": "report.comparison",
-    "write_connectome": "formats",
-    "write_experiment": "pooled.experiment_files",
-    "write_plan": "report.planning",
-    "write_result": "report.result_folder",
-}
+    from wirework.pooled.planning.sweeps.grid import sweep
+    from wirework.report.pooled.comparison import write_comparison
+    from wirework.report.pooled.planning.folder import write_plan
+    from wirework.report.pooled.result_folder import write_result
 
 __all__ = [
     "ColourExperiment",
@@ -118,7 +80,7 @@ __all__ = [
     "write_result",
 ]
 
-__getattr__ = loader(__name__, _HOMES)
+__getattr__ = loader(__name__, __file__)
 
 
 def __dir__() -> list[str]:

@@ -6,12 +6,12 @@ from pathlib import Path
 from wirework.connectome.scores import Score, score
 from wirework.formats import read_connectome
 from wirework.formats.output import StrPath, new_folder
-from wirework.pooled.estimate import Estimate
-from wirework.pooled.experiment_files import read_experiment, write_experiment
-from wirework.pooled.reconstruction import reconstruct
-from wirework.pooled.simulation import simulate
+from wirework.pooled.designs.plain import simulate
+from wirework.pooled.files import read_experiment, write_experiment
+from wirework.pooled.inference.reconstruction import reconstruct
+from wirework.pooled.model.estimate import Estimate
 from wirework.progress import Progress, silent
-from wirework.report.result_folder import fill_result
+from wirework.report.pooled.result_folder import write_result
 
 ANIMALS = 6000
 _MARK = ".wirework-demo"
@@ -30,8 +30,7 @@ def demo(
         experiment = read_experiment(folder / "experiment", progress=progress)
         estimate = reconstruct(experiment, progress=progress)
         progress("Writing the report", 0, None)
-        (folder / "result").mkdir()
-        fill_result(folder / "result", estimate, experiment, truth=worm, report=True)
+        write_result(estimate, experiment, folder / "result", truth=worm)
         (folder / _MARK).write_text("".join(f"{line}\n" for line in _fingerprints(folder)))
     return estimate, score(estimate, worm)
 

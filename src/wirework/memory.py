@@ -11,10 +11,14 @@ from wirework.errors import WireworkError
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 
+class NotEnoughMemory(WireworkError):
+    """The input is sound, and a larger machine would take it."""
+
+
 def require_memory(needed_bytes: float, work: str, remedy: str) -> None:
     available = available_bytes()
     if needed_bytes > available:
-        raise WireworkError(
+        raise NotEnoughMemory(
             f"{work} would need about {needed_bytes / 1e9:,.1f} GB of memory, "
             f"and {available / 1e9:,.1f} GB is available. {remedy}"
         )

@@ -18,6 +18,7 @@ from threadpoolctl import ThreadpoolController
 T = TypeVar("T")
 
 _LEAST_FLOPS_PER_PART = 1e7  # less than this is done sooner than another thread wakes
+_LEAST_PER_THREAD = 1_000_000  # edges or fields, for `in_slices`
 
 
 class _Local(threading.local):
@@ -55,3 +56,18 @@ def in_parts(work: Callable[[slice], T], length: int, flops: float) -> list[T]:
     first, *rest = (slice(*ends) for ends in pairwise(length * part // parts for part in range(parts + 1)))
     others = [pool.submit(work, part) for part in rest]
     return [work(first), *(other.result() for other in others)]
+
+
+def thread_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
+def in_slices(work: Callable[[slice], T], length: int, most: int = 8) -> list[T]:
+    """Call `work` on slices that cover `range(length)`. How it is cut depends only on the arguments."""
+    parts = max(min(most, length // _LEAST_PER_THREAD), 1)
+    if parts == 1:
+        return [work(slice(0, length))]
+    ends = (length * part // parts for part in range(parts + 1))
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(work, (slice(*pair) for pair in pairwise(ends))))

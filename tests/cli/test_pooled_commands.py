@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -6,6 +7,8 @@ import time
 
 import pandas as pd
 import pytest
+
+KINDS = (1, "chemical"), (3, "electrical")
 
 
 @pytest.fixture
@@ -60,6 +63,18 @@ def test_undirected_weights_are_listed_once_too(run, ring, tmp_path):
     assert sorted(pd.read_csv(tmp_path / "result/undirected_edges.csv")["weight"]) == sorted([1, 2, 3, 4] * 3)
 
 
+def test_gap_junctions_are_scored_against_gap_junctions(run, tmp_path):
+    rows = [f"n{n},n{(n + step) % 12},{step},{kind}\n" for n in range(12) for step, kind in KINDS]
+    (tmp_path / "both.csv").write_text("pre,post,weight,type\n" + "".join(rows))
+    gaps = "--kind", "electrical"
+    run("simulate", "both.csv", "-o", "trials", "--animals", 300, *gaps)
+    run("reconstruct", "trials", "-o", "result", "--truth", "both.csv", *gaps)
+    assert json.loads(run("score", "result", "both.csv", "--json", *gaps).stdout)["wrong_pairs"] == 0
+    assert json.loads(run("score", "result", "both.csv", "--json").stdout)["recall"] == 0
+    report = (tmp_path / "result/report.html").read_text(encoding="utf-8")
+    assert re.search(r"wrong pairs\D*(\d+)", report)[1] == "0"
+
+
 def test_not_converging_is_said(run, ring, tmp_path):
     run("simulate", ring, "-o", "trials", "--animals", 50, "--noise", 0.1)
     result = run("reconstruct", "trials", "-o", "result", "--max-iterations", 2)
@@ -76,17 +91,21 @@ def test_refusals_leave_nothing(run, ring, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_run_leaves_nothing(run, tmp_path, interruption):
+@pytest.mark.parametrize("phase", ["solving", "writing"])
+def test_an_interrupted_run_leaves_nothing(run, tmp_path, interruption, phase):
     run("simulate", "varshney2011", "-o", "trials", "--animals", 3000, "--noise", 0.03)
-    command = [sys.executable, "-m", "wirework", "reconstruct", "trials", "-o", "result", "--method", "lasso"]
+    talkative = "from wirework import cli; cli.console._SECONDS_BETWEEN_LOG_LINES = 0; cli.main()"
+    method = "lasso" if phase == "solving" else "triggered"
+    command = [sys.executable, "-c", talkative, "reconstruct", "trials", "-o", "result", "--method", method]
     # A shell hands its background jobs an ignored SIGINT, which a terminal's Ctrl-C never meets.
     heed = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
     with subprocess.Popen(
         command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed
     ) as process:
-        while process.poll() is None and not list(tmp_path.glob(".wirework-*")):
+        if phase == "solving":
+            next(line for line in process.stderr if not line.startswith(("Reading", "Loading")))
+        while phase == "writing" and process.poll() is None and not list(tmp_path.glob(".*/new/edges.csv")):
             time.sleep(0.01)
-        time.sleep(0.5)
         process.send_signal(interruption)
         assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 128 + interruption

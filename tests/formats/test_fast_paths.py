@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wirework import WireworkError, read_connectome
-from wirework.connectome import parallel
+from wirework import WireworkError, read_connectome, threads
 from wirework.formats.tables import columnar, numbers, text
 from wirework.formats.tables.opening import read_grids
 from wirework.formats.tables.table import Table
@@ -28,7 +27,7 @@ ODD_ROWS = [
 def small_runs(request, monkeypatch):
     monkeypatch.setattr(text, "_RUN", 2000)
     monkeypatch.setattr(text, "_BULK_RUN", 2000)
-    monkeypatch.setattr(parallel, "_LEAST_PER_THREAD", 1000)
+    monkeypatch.setattr(threads, "_LEAST_PER_THREAD", 1000)
     if request.param == "bulk":
         monkeypatch.setattr(text, "_BULK_BYTES", 0)
 

@@ -24,9 +24,9 @@ def test_a_fiji_stack_gives_its_table_overlay_and_report(run, tmp_path, field, f
     counts = np.random.default_rng(0).poisson(image + 20).astype(np.uint16).swapaxes(0, 1)
     tifffile.imwrite(tmp_path / "a.tif", counts, imagej=True, metadata={"axes": "ZCYX"})
     command = "optics", "detect", "a.tif", "--pre", 1, "--post", 2, "-o", "found"
-    assert "--pixel-size and --z-step" in run(*command, status=1).stderr
+    assert "--pixel-size-um and --z-step-um" in run(*command, status=1).stderr
     assert not (tmp_path / "found").exists()
-    done = run(*command, "--pixel-size", 0.1, "--z-step", 0.25)
+    done = run(*command, "--pixel-size-um", 0.1, "--z-step-um", 0.25)
     assert f"Found {len(truth)} synapses. Chance alone" in done.stdout
     assert f1(pd.read_csv(tmp_path / "found/puncta.csv"), truth) == 1
     assert json.loads((tmp_path / "found/summary.json").read_text())["synapses"] == len(truth)
@@ -56,12 +56,19 @@ def test_from_images_of_animals_to_their_wiring(optics, tmp_path):
 
 def test_resolve_prints_a_table_or_json(optics):
     assert "34.4%" in optics("resolve").stdout
-    (row,) = json.loads(optics("resolve --resolution 0.2,0.6 --density 1 --diameter 0.2 --json").stdout)
+    (row,) = json.loads(
+        optics("resolve --resolution 0.2,0.6 --density-per-um3 1 --diameter-um 0.2 --json").stdout
+    )
     assert row["resolved_spheres"] == pytest.approx(np.exp(-4 * np.pi / 3 * (0.4**2 * 0.8 - 0.2**3)))
 
 
 @pytest.mark.parametrize(
-    "line", ["simulate -o a --animals 2", "simulate -o a --map m.csv --density 1", "resolve --diameter wide"]
+    "line",
+    [
+        "simulate -o a --animals 2",
+        "simulate -o a --map m.csv --density-per-um3 1",
+        "resolve --diameter-um wide",
+    ],
 )
 def test_options_that_would_be_ignored_are_wrong_usage(optics, line):
     assert optics(line).exit_code == 2

@@ -51,7 +51,7 @@ def test_in_a_map_discs_blend_by_their_surfaces_not_their_centres():
     normals = [[0, 0, 1], [0, 0, 1], [1, 0, 0], [1, 0, 0]]
     synapses = Synapses(centres, [math.pi * 0.15**2] * 4, normals=normals)
     assert resolve([0.05, 0.2, 0.45], synapses, density_per_um3=1)["resolved_map"].tolist() == [1, 0.5, 0]
-    with pytest.raises(WireworkError, match="--density"):
+    with pytest.raises(WireworkError, match="--density-per-um3"):
         resolve(0.2, synapses)
 
 

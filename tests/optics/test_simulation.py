@@ -95,7 +95,7 @@ def test_a_table_gives_places_and_sizes_in_any_unit(tmp_path, text, voxel):
 @pytest.mark.parametrize(
     ("text", "complaint"),
     [
-        ("x,y,z\n1,2,3\n", "has no unit.*--map-voxel"),
+        ("x,y,z\n1,2,3\n", "has no unit.*--map-voxel-um"),
         ("x_um,y_um\n1,2\n", "no column z_um"),
         ("x_um,y_um,z_um,size\n1,2,3,4\n", "'size' has no unit"),
         ("x_um,y_um,z_um,diameter_um\n1,2,3,0.2\n1,2,4,-1\n", "row 3, column 'diameter_um'"),
@@ -125,7 +125,7 @@ def test_a_label_volume_gives_each_discs_place_area_and_facing(tmp_path, form):
     np.testing.assert_allclose(synapses.areas_um2, [math.pi * 0.12**2, math.pi * 0.2**2], rtol=0.1)
     np.testing.assert_allclose(np.abs(synapses.normals), [[0, 1, 0], [1, 0, 0]], atol=1e-9)
     assert len(simulate(synapses, Imaging(**CLEAN)).truth) == 2
-    with pytest.raises(WireworkError, match="--map-voxel"):
+    with pytest.raises(WireworkError, match="--map-voxel-um"):
         read_synapses(path)
 
 
@@ -140,7 +140,7 @@ def test_real_masks_hold_their_published_count(shared_data):
     [
         ({"bleed_through": 10}, "such as 0.1 for 10%"),
         ({"pixel_size_um": 1e-5}, "GB of memory"),
-        ({"background_micromolar": 1e7}, "Lower --background"),
+        ({"background_micromolar": 1e7}, "Lower --background-micromolar"),
         ({"instrument": ["sim"] * 3}, "3 instruments for 2 channels"),
     ],
 )

@@ -96,7 +96,7 @@ def test_an_rgb_picture_from_another_library_has_three_named_channels(tmp_path, 
     Image.fromarray(np.moveaxis(picture, 0, 2)).save(
         tmp_path / "a.tif", compression=compression, dpi=(72, 72)
     )
-    with pytest.raises(WireworkError, match=r"does not state its pixel size\. Give --pixel-size in"):
+    with pytest.raises(WireworkError, match=r"does not state its pixel size\. Give --pixel-size-um in"):
         read_stack(tmp_path / "a.tif")
     stack = read_stack(tmp_path / "a.tif", pixel_size_um=0.1)
     assert_same(stack, picture[:, None], (0.1, 0.1))
@@ -137,9 +137,9 @@ def test_a_single_plane_needs_no_z_step_and_a_stack_does(saved):
     flat = {"PhysicalSizeY": 0.1, "PhysicalSizeX": 0.1}
     plane = saved(CZYX[None, :, :1], "a.ome.tif", metadata={"axes": "TCZYX", **flat})
     assert_same(read_stack(plane), CZYX[:, :1], (0.1, 0.1))
-    with pytest.raises(WireworkError, match=r"z step\. Give --z-step"):
+    with pytest.raises(WireworkError, match=r"z step\. Give --z-step-um"):
         read_stack(saved(CZYX, "b.ome.tif", metadata={"axes": "CZYX", **flat}))
-    with pytest.raises(WireworkError, match="--pixel-size and --z-step"):
+    with pytest.raises(WireworkError, match="--pixel-size-um and --z-step-um"):
         read_stack(saved(in_order("ZCYX"), imagej=True, metadata={"axes": "ZCYX", "unit": "pixel"}))
 
 

@@ -1,10 +1,8 @@
-import shutil
-
 import numpy as np
 import pytest
 
-from wirework.pooled.estimate import Estimate
-from wirework.pooled.experiment import Experiment
+from wirework.pooled.model.estimate import Estimate
+from wirework.pooled.model.experiment import Experiment
 
 
 @pytest.fixture(scope="session")
@@ -49,14 +47,11 @@ def result():
 
 
 @pytest.fixture(scope="module")
-def browser(missing):
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if path is None:
-        missing("no chromium on PATH")
+def browser(chromium):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 
 from wirework import __version__
 from wirework.connectome import Connectome
-from wirework.report.pooled import render_report
-from wirework.report.wording import number, share
+from wirework.report.pooled.reconstruction import render_report
+from wirework.wording import number, share
 
 NO_POSTERIOR = {"method": "lasso", "sd": None, "probability": None, "expected_r2": None}
 
@@ -86,5 +86,5 @@ def test_numbers_read_plainly():
 
 
 def test_pyplot_is_left_alone():
-    check = "import sys, wirework.report; sys.exit('matplotlib.pyplot' in sys.modules)"
+    check = "import sys, wirework.report.pooled.reconstruction; sys.exit('matplotlib.pyplot' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

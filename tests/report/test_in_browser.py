@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from wirework.connectome import Connectome
-from wirework.report import pairs
-from wirework.report.pooled import render_report
+from wirework.report.pooled import pairs
+from wirework.report.pooled.reconstruction import render_report
 
 AWKWARD = ["<script>alert(1)</script>", "</script><img src=x>", "$x^$", "神経 Ω", "{{ 7 }} <!--", "007"]
 

@@ -1,25 +1,9 @@
-import runpy
 from contextlib import ExitStack
 from itertools import count
-from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from wirework.tracing import Project, create_project, import_project
-
-
-@pytest.fixture(scope="session")
-def servers():
-    return SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("servers.py"))))
-
-
-@pytest.fixture(scope="session")
-def new_database(servers, missing):
-    if not servers.program("initdb"):
-        missing("no PostgreSQL server is installed")
-    with servers.postgres(durable=False) as new_database:
-        yield new_database
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

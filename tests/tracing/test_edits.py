@@ -157,7 +157,7 @@ def test_history_review_marks_and_queries(project, cells):
     assert not project.point(point).reviewed
     told = [(entry.author, entry.summary) for entry in project.history(point=point, limit=2)]
     assert told == [("ann", "move a point"), ("bob", "review")]
-    assert [(author, count) for author, _, count in project.activity()] == [("ann", 27)]
+    assert [(author, count) for author, _, count in project._activity()] == [("ann", 27)]
     assert [each.id for each in project.points(3, (50, 0, 199, 99))] == [point]
     assert [link[:2] for link in project.links(3, (50, 0, 199, 99))] == [
         (point - 1, point),

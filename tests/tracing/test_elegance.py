@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+from support import servers
 from wirework import WireworkError, read_connectome
 from wirework.tracing import check_project, import_project
 
@@ -58,7 +59,7 @@ def test_synapses_that_elegance_retyped_as_cells_come_back(sample, imported):
 
 
 @pytest.fixture(scope="module")
-def mariadb(servers, missing):
+def mariadb(missing):
     if not servers.program("mariadbd"):
         missing("no MariaDB server is installed")
     with servers.mariadb() as (client, url):

@@ -142,7 +142,7 @@ def test_each_person_undoes_only_their_own_work_and_the_feed_keeps_a_copy_curren
                 maker, lost, gained = effects[entry.target]
                 lost, gained = (gained, lost) if deed == "undo" else (lost, gained)
                 assert (maker, facts(as_graph(project))) == (author, before - lost | gained)
-        changes = project.changes(seen)
+        changes = project._changes(seen)
         copy |= {point.id: point for point in (project.points() if changes.regrouped else changes.points)}
         copy, seen = (
             {number: point for number, point in copy.items() if number not in changes.deleted},
@@ -150,4 +150,4 @@ def test_each_person_undoes_only_their_own_work_and_the_feed_keeps_a_copy_curren
         )
         assert sorted(copy.values()) == project.points()
     assert min(map(outcomes.count, ["undo", "redo", "refused"])) >= 3
-    assert project.changes(seen + 1).reload
+    assert project._changes(seen + 1).reload

@@ -1,7 +1,6 @@
 """Tables, maps, the 3D view, and the check."""
 
 import json
-import shutil
 from itertools import pairwise
 from xml.etree import ElementTree
 
@@ -121,10 +120,9 @@ def test_alignment_and_each_series_scale_place_the_skeleton(small, tmp_path):
     ]
 
 
-def test_the_3d_view_draws_without_a_network(small, tmp_path, missing):
+def test_the_3d_view_draws_without_a_network(small, tmp_path, chromium):
     from playwright.sync_api import sync_playwright
 
-    chromium = shutil.which("chromium") or missing("Chromium is not installed")
     (tmp_path / "view.html").write_text(view_3d(small), encoding="utf-8")
     with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
         page, events = browser.new_page(offline=True), []

@@ -16,6 +16,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
+from support import servers
 from wirework import WireworkError
 from wirework.tracing import Project, ProjectUnavailable, StaleEdit, create_project, import_project
 from wirework.tracing.addresses import shown
@@ -67,7 +68,7 @@ def test_writers_at_once_lose_nothing_and_only_one_wins_a_race(project, place):
         wins = list(pool.map(work, range(6)))
     assert (sum(wins), project.contin_of(root).name) == (1, f"person{wins.index(True)}")
     assert (project.point(root).x, len(project.links()), len(project.contins())) == (60, 60, 1)
-    assert [entry.revision for entry in project.changes(seen).entries] == list(range(seen + 1, seen + 62))
+    assert [entry.revision for entry in project._changes(seen).entries] == list(range(seen + 1, seen + 62))
 
 
 def test_a_backup_made_while_others_work_is_the_project_at_one_revision(
@@ -175,7 +176,14 @@ def test_files_that_are_no_project_are_refused_plainly(tmp_path):
         create_project(tmp_path)
 
 
-def test_passwords_are_never_shown(new_database, servers, tmp_path, monkeypatch, run):
+def test_a_projects_file_is_pointed_to_its_folder(tmp_path):
+    create_project(tmp_path / "worm").close()
+    for attempt in Project, create_project, lambda file: import_project(file, tmp_path / "copy"):
+        with pytest.raises(WireworkError, match="one file of a project"):
+            attempt(tmp_path / "worm" / "project.sqlite")
+
+
+def test_passwords_are_never_shown(new_database, tmp_path, monkeypatch, run):
     monkeypatch.chdir(tmp_path)
     url, secret = new_database(), servers.PASSWORD
     said = [run("trace", "new", url).stdout]
@@ -201,12 +209,3 @@ def test_passwords_are_never_shown(new_database, servers, tmp_path, monkeypatch,
     assert [text for text in said if "s3cret" in text or "w0rm" in text] == []
     assert shown(url) == f"postgresql://tracer@{host}"
     assert list(tmp_path.iterdir()) == []
-
-
-@pytest.mark.parametrize(
-    ("module", "scheme", "extra"), [("psycopg", "postgres", "postgres"), ("pymysql", "mysql", "mysql")]
-)
-def test_a_missing_driver_says_how_to_install_it(module, scheme, extra, monkeypatch, tmp_path, servers):
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(WireworkError, match=rf"pip install '\.\[{extra}\]'"):
-        import_project(f"{scheme}://127.0.0.1:{servers.free_port()}/lab", tmp_path / "project")

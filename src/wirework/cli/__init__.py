@@ -8,21 +8,7 @@ from typing import Annotated
 import typer
 
 from wirework._version import __version__
-from wirework.cli import (
-    colours,
-    comparison,
-    connectomes,
-    groups,
-    optics,
-    planning,
-    pooled,
-    projection,
-    regions,
-    saturation,
-    stimulation,
-    trace,
-    tracer,
-)
+from wirework.cli import connectomes, optics, pooled, trace
 from wirework.cli.console import plain_failures
 
 app = typer.Typer(
@@ -31,19 +17,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.add_typer(pooled.commands)
-app.add_typer(planning.commands)
-app.add_typer(comparison.commands)
-app.add_typer(optics.commands, name="optics")
-app.add_typer(trace.commands, name="trace")
+app.add_typer(pooled.experiments)
+app.add_typer(pooled.preparations)
+app.add_typer(optics.commands, name="optics", rich_help_panel="The other routes")
+app.add_typer(trace.commands, name="trace", rich_help_panel="The other routes")
 app.add_typer(connectomes.commands)
-app.add_typer(regions.commands)
-app.add_typer(stimulation.commands)
-app.add_typer(groups.commands)
-app.add_typer(colours.commands)
-app.add_typer(saturation.commands)
-app.add_typer(tracer.commands)
-app.add_typer(projection.commands)
+app.add_typer(pooled.other_simulations)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,33 +2,24 @@
 
 import json
 from dataclasses import asdict
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from wirework.cli.console import Force, shown_progress
+from wirework.cli.console import shown_progress
+from wirework.cli.options import CONNECTOME, AsJson, EdgeKind, Force, Sheet
 
 commands = typer.Typer()
 
-
-class EdgeKind(StrEnum):
-    chemical = "chemical"
-    electrical = "electrical"
-    both = "both"
+_PANEL = "Connectome files"
 
 
-_SOURCE = "A connectome file, a result folder, or varshney2011."
-AsJson = Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")]
-Sheet = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which connectome of a workbook to read, such as male.")
-]
-
-
-@commands.command()
+@commands.command(rich_help_panel=_PANEL)
 def info(
-    file: Annotated[str, typer.Argument(help=_SOURCE)], sheet: Sheet = None, as_json: AsJson = False
+    file: Annotated[str, typer.Argument(metavar="FILE", help=CONNECTOME)],
+    sheet: Sheet = None,
+    as_json: AsJson = False,
 ) -> None:
     """Count a connectome's cells and edges, and say how the file was read."""
     from wirework.formats.connectomes.reading import read_and_explain
@@ -43,9 +34,9 @@ def info(
     typer.echo("\n".join(how if as_json else ["", *how]), err=as_json)
 
 
-@commands.command()
+@commands.command(rich_help_panel=_PANEL)
 def convert(
-    source: Annotated[str, typer.Argument(metavar="IN", help=_SOURCE)],
+    source: Annotated[str, typer.Argument(metavar="IN", help=CONNECTOME)],
     output: Annotated[
         Path,
         typer.Argument(
@@ -72,10 +63,10 @@ def convert(
     typer.echo(f"Wrote {edges} to {output}")
 
 
-@commands.command()
+@commands.command(rich_help_panel=_PANEL)
 def score(
-    estimate: Annotated[str, typer.Argument(help=_SOURCE)],
-    truth: Annotated[str, typer.Argument(help=_SOURCE)],
+    estimate: Annotated[str, typer.Argument(metavar="ESTIMATE", help=CONNECTOME)],
+    truth: Annotated[str, typer.Argument(metavar="TRUTH", help=CONNECTOME)],
     kind: Annotated[EdgeKind, typer.Option(help="Which edges to compare.")] = EdgeKind.chemical,
     as_json: AsJson = False,
 ) -> None:

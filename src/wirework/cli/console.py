@@ -1,4 +1,4 @@
-"""Progress, warnings and errors, all on standard error."""
+"""Progress, warnings and errors on standard error, and the line with which a command ends."""
 
 import signal
 import sys
@@ -7,14 +7,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Annotated, NoReturn
+from pathlib import Path
+from typing import NoReturn
 
 import typer
 
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.progress import Progress
-
-Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 
 _SECONDS_BETWEEN_LOG_LINES = 5.0
 
@@ -38,6 +37,10 @@ def plain_failures() -> Iterator[None]:
         _fail("This machine ran out of memory. Close other programs, or use fewer cells or trials.")
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def say_written(folder: Path, main: str, *, report: bool) -> None:
+    typer.echo(f"Wrote {folder / main}" + (f" and {folder / 'report.html'}" if report else ""))
 
 
 def _fail(message: str) -> NoReturn:

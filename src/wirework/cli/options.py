@@ -1,6 +1,7 @@
-"""Options that several commands spell alike."""
+"""Options that commands of any route spell alike."""
 
 from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -8,32 +9,29 @@ import typer
 
 T = TypeVar("T")
 
-OTHER_EXPERIMENTS = "Simulate other experiments"
 
-ExperimentOutput = Annotated[
-    Path, typer.Option("--output", "-o", metavar="EXPERIMENT", help="The folder or .xlsx workbook to write.")
-]
-Animals = Annotated[int, typer.Option(metavar="K", help="How many animals.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same experiment.")]
-Rate = Annotated[float, typer.Option(help="The share of cells that carry each half of the marker.")]
-Variability = Annotated[
-    float, typer.Option(help="From 0 (all animals alike) to 1 (each weight is a Poisson count).")
-]
-RelativeNoise = Annotated[
-    float, typer.Option("--relative-noise", "--noise", help="Noise sd as a share of the signal: 0.03 is 3%.")
-]
-AdditiveNoise = Annotated[float, typer.Option(help="Noise sd in the signal's own units.")]
+class EdgeKind(StrEnum):
+    chemical = "chemical"
+    electrical = "electrical"
+    both = "both"
+
+
+CONNECTOME = "A connectome file, a result or export folder, or varshney2011."
+
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out the report.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
+Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
 Scheduler = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Work on the Dask cluster there, and not on this machine's cores."),
 ]
-Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
-Signed = Annotated[bool, typer.Option("--signed", help="Allow negative weights.")]
-Dose = Annotated[
-    bool, typer.Option("--dose", help="A label between 0 and 1 is a strength, not a probability.")
+Sheet = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which connectome of a workbook to read, such as male.")
 ]
-Binary = Annotated[bool, typer.Option("--binary", help="The signal says which cells a tracer virus reached.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")]
+Animals = Annotated[int, typer.Option(metavar="K", help="How many animals.")]
+Rate = Annotated[float, typer.Option(metavar="SHARE", help="The chance of carrying each marker.")]
 
 
 def listed(text: str | None, convert: Callable[[str], T], option: str) -> list[T] | None:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from wirework.connectome.names import match_key
-from wirework.connectome.parallel import in_slices
 from wirework.errors import WireworkWarning
+from wirework.threads import in_slices
 
 Codes = NDArray[np.integer[Any]]
 

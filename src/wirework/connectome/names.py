@@ -22,6 +22,12 @@ def match_key(name: str) -> str:
     return padded[1] + padded[2] if padded else key
 
 
+def spelt_as(names: Iterable[str], models: Iterable[str]) -> tuple[str, ...]:
+    """Each name as `models` spell it, if it is among them."""
+    spelling = {match_key(model): model for model in models}
+    return tuple(spelling.get(match_key(name), name) for name in names)
+
+
 def first_repeat(names: Iterable[str]) -> tuple[int, int] | None:
     """The positions of the first two names that match, if any do."""
     keys = list(map(match_key, names))

@@ -2,17 +2,18 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from wirework.connectome.assembly import merge_spellings
-from wirework.connectome.wiring import Connectome, Kind
+from wirework.connectome.wiring import Connectome, Kind, check_connectome
 from wirework.errors import WireworkWarning
 
 
+@runtime_checkable
 class _HasConnectome(Protocol):
     def to_connectome(self) -> Connectome: ...
 
@@ -37,11 +38,17 @@ def score(estimate: Connectome | _HasConnectome, truth: Connectome, *, kind: Kin
     A pair is found if its estimate is over half a unit from zero, and wrong if it is half a unit or
     more from the truth. The unit is 1, which is plain rounding, unless a true weight is smaller
     than that: then it is the smallest one, so that a perfect estimate scores perfectly at any scale.
+
+    An estimate that lists no gap junctions, as none from `reconstruct` does, is taken to be of `kind`.
     """
-    estimate = estimate if isinstance(estimate, Connectome) else estimate.to_connectome()
+    estimate = estimate.to_connectome() if isinstance(estimate, _HasConnectome) else estimate
+    check_connectome("the estimate", estimate)
+    check_connectome("the truth", truth)
     cells, _ = merge_spellings(estimate.cells + truth.cells)
     _warn_if_unalike(estimate, truth, len(cells), kind)
-    estimated, true = _side_by_side(estimate.to_scipy(cells, kind=kind), truth.to_scipy(cells, kind=kind))
+    # A reconstruction does not know which kind of edge its marker showed, and calls them all chemical.
+    own_kind = kind if estimate.electrical.nnz else "chemical"
+    estimated, true = _side_by_side(estimate.to_scipy(cells, kind=own_kind), truth.to_scipy(cells, kind=kind))
     connected = true != 0
     half_unit = np.abs(true[connected]).min(initial=1.0) / 2
     found = np.abs(estimated) > half_unit

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from wirework.checks import check_type
 from wirework.connectome.assembly import Codes, merge_spellings, moved, once_per_pair
 from wirework.connectome.names import first_repeat, match_key
 from wirework.errors import WireworkError
@@ -149,6 +150,24 @@ class Connectome:
     def __repr__(self) -> str:
         edges = f"{self.chemical.nnz:,} chemical and {self.electrical.nnz:,} electrical edges"
         return f"<Connectome: {len(self.cells):,} cells, {edges}>"
+
+
+def check_connectome(name: str, value: object) -> None:
+    check_type(name, value, Connectome, "Give a Connectome, from read_connectome or Connectome.from_matrix.")
+
+
+def as_chemical(connectome: Connectome, kind: Kind) -> Connectome:
+    """The weights of this kind as the chemical edges, which are those that the pooled route works on."""
+    return Connectome(connectome.cells, connectome.to_scipy(kind=kind))
+
+
+def shown_edges(connectome: Connectome, kind: Kind) -> Connectome:
+    """`as_chemical`, among only the cells that have such an edge. There must be some."""
+    check_connectome("the connectome", connectome)
+    wiring = connectome.select(kind)
+    if not wiring.cells:
+        raise WireworkError(f"The connectome has no {kind} edges. Give one that has, or another --kind.")
+    return as_chemical(wiring, kind)
 
 
 def _check_kind(kind: str) -> None:

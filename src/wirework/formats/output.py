@@ -35,6 +35,21 @@ def new_file(path: StrPath, *, force: bool = False) -> Iterator[Path]:
         (workspace / target.name).replace(destination)
 
 
+def check_new_folder(path: StrPath, *, force: bool) -> None:
+    """Refuse now, before long work, what `new_folder` would refuse after it."""
+    _check_folder(path, force)
+    with _workspace(Path(path).expanduser().resolve(), path):
+        pass
+
+
+def _check_folder(path: StrPath, force: bool, ours: Path | None = None) -> None:
+    target = Path(path).expanduser().resolve()
+    if target.exists() and not target.is_dir():
+        raise WireworkError(f"{path} is a file, and the output is a folder. Choose another name.")
+    if not force and target.exists() and any(entry != ours for entry in target.iterdir()):
+        raise WireworkError(f"{path} already exists and is not empty. Choose another folder, or use --force.")
+
+
 @contextmanager
 def new_folder(path: StrPath, *, force: bool = False, stale: Iterable[str] = ()) -> Iterator[Path]:
     """Yield an empty folder to fill. Its entries appear in `path` if the block succeeds.
@@ -44,20 +59,12 @@ def new_folder(path: StrPath, *, force: bool = False, stale: Iterable[str] = ())
     """
     target = Path(path).expanduser().resolve()
 
-    def check(ours: Path | None = None) -> None:
-        if target.exists() and not target.is_dir():
-            raise WireworkError(f"{path} is a file, and the output is a folder. Choose another name.")
-        if not force and target.exists() and any(entry != ours for entry in target.iterdir()):
-            raise WireworkError(
-                f"{path} already exists and is not empty. Choose another folder, or use --force."
-            )
-
-    check()
+    _check_folder(path, force)
     with _workspace(target, path) as workspace:
         fresh = workspace / "new"
         fresh.mkdir()
         yield fresh
-        check(workspace)
+        _check_folder(path, force, ours=workspace)
         if target.exists():
             _merge(fresh, target, stale, attic=workspace)
         else:

@@ -18,68 +18,63 @@ if TYPE_CHECKING:
     from wirework.optics.maps.reading import read_synapses
     from wirework.optics.maps.synapses import Synapses, random_synapses
     from wirework.optics.markers import MarkerErrors, count_errors
+    from wirework.optics.measuring.measurement import Measurement, measure
+    from wirework.optics.naming.atlas import Atlas
+    from wirework.optics.naming.atlas_file import read_atlas, write_atlas
+    from wirework.optics.naming.building import build_atlas
+    from wirework.optics.naming.identifying import Naming, identify
+    from wirework.optics.naming.tables import read_nuclei
     from wirework.optics.resolution.table import resolve
     from wirework.optics.simulation.animals import SimulatedAnimals, simulate_animals
     from wirework.optics.simulation.files import write_simulation
+    from wirework.optics.simulation.heads import SimulatedHeads, simulate_heads
     from wirework.optics.simulation.imaging import Imaging
     from wirework.optics.simulation.tissue import Simulation, simulate
     from wirework.report.optics.folders import write_decoding, write_detection
-
-_HOMES = {
-    "Assignment": "optics.codes",
-    "Decoding": "optics.decoding.synapses",
-    "Detection": "optics.detection.synapses",
-    "Imaging": "optics.simulation.imaging",
-    "MarkerErrors": "optics.markers",
-    "SimulatedAnimals": "optics.simulation.animals",
-    "Simulation": "optics.simulation.tissue",
-    "Stack": "formats.stacks.stack",
-    "Synapses": "optics.maps.synapses",
-    "assign_cells": "optics.codes",
-    "count_errors": "optics.markers",
-    "decode": "optics.decoding.synapses",
-    "detect": "optics.detection.synapses",
-    "random_synapses": "optics.maps.synapses",
-    "read_codes": "optics.code_tables",
-    "read_stack": "formats.stacks.reading",
-    "read_synapses": "optics.maps.reading",
-    "resolve": "optics.resolution.table",
-    "simulate": "optics.simulation.tissue",
-    "simulate_animals": "optics.simulation.animals",
-    "write_decoding": "report.optics.folders",
-    "write_detection": "report.optics.folders",
-    "write_simulation": "optics.simulation.files",
-    "write_stack": "formats.stacks.writing",
-}
+    from wirework.report.optics.measured_folder import write_measurement
+    from wirework.report.optics.naming import write_namings
 
 __all__ = [
     "Assignment",
+    "Atlas",
     "Decoding",
     "Detection",
     "Imaging",
     "MarkerErrors",
+    "Measurement",
+    "Naming",
     "SimulatedAnimals",
+    "SimulatedHeads",
     "Simulation",
     "Stack",
     "Synapses",
     "assign_cells",
+    "build_atlas",
     "count_errors",
     "decode",
     "detect",
+    "identify",
+    "measure",
     "random_synapses",
+    "read_atlas",
     "read_codes",
+    "read_nuclei",
     "read_stack",
     "read_synapses",
     "resolve",
     "simulate",
     "simulate_animals",
+    "simulate_heads",
+    "write_atlas",
     "write_decoding",
     "write_detection",
+    "write_measurement",
+    "write_namings",
     "write_simulation",
     "write_stack",
 ]
 
-__getattr__ = loader(__name__, _HOMES)
+__getattr__ = loader(__name__, __file__)
 
 
 def __dir__() -> list[str]:

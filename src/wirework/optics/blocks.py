@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.formats.stacks.stack import Box, InMemory, Stack, Voxels
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 Image = NDArray[np.float32]
 

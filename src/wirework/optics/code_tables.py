@@ -9,10 +9,10 @@ from wirework.formats.output import StrPath
 from wirework.formats.tables.labelled import unique_names
 from wirework.formats.tables.numbers import read_numbers
 from wirework.optics.maps.tables import table_under
-from wirework.pooled.colours.experiment import CODE_REMEDY, ColourExperiment, are_codes
-from wirework.pooled.colours.files import INVISIBLE, read_code_table
-from wirework.pooled.experiment_files.sources import pick, require, sources_in
-from wirework.pooled.experiment_files.trial_tables import rows_matching
+from wirework.pooled.designs.colours.experiment import CODE_REMEDY, ColourExperiment, are_codes
+from wirework.pooled.designs.colours.files import INVISIBLE, read_code_table
+from wirework.pooled.files.sources import pick, require, sources_in
+from wirework.pooled.files.trial_tables import rows_matching
 
 TABLES = "pre_codes", "post_codes"
 

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from wirework.arrays import Indices
 from wirework.connectome import Connectome
 from wirework.connectome.names import match_key
 from wirework.errors import WireworkError, WireworkWarning
-from wirework.pooled.arrays import Indices
-from wirework.pooled.colours.experiment import CODE_REMEDY, Codes, ColourExperiment
+from wirework.pooled.designs.colours.experiment import CODE_REMEDY, Codes, ColourExperiment
 
 SIDES = "pre_code", "post_code"
 

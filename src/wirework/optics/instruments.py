@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.errors import WireworkError
-from wirework.pooled.arrays import Floats
 
 FWHM_PER_SIGMA = math.sqrt(8 * math.log(2))
 

@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.errors import WireworkError
 from wirework.optics.instruments import Resolution, instrument_of
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 POSITION = ["z_um", "y_um", "x_um"]
 HAS = "has_"

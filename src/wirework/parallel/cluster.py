@@ -10,7 +10,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from wirework.errors import WireworkError
+from wirework.errors import WireworkError, missing_extra
 
 _CONNECT_SECONDS = 5
 _FIRST_WORKER_SECONDS = 5
@@ -98,7 +98,7 @@ def _connect(address: str, undo: ExitStack) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise WireworkError("--scheduler needs Dask. Install it with: pip install '.[dask]'") from error
+        raise missing_extra("dask", "--scheduler") from error
     if not address.rpartition(":")[2].isdecimal() and not address.startswith("inproc://"):
         raise WireworkError(f"{address!r} is not a scheduler's address. Give one like tcp://HOST:8786.")
     for log in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application")):

@@ -63,10 +63,10 @@ def _start(processes: int) -> Any:
     # loky replaces a worker that has grown, as one does when it loads a solver. Nothing is lost.
     warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs", module="loky")
     one_thread = dict.fromkeys(_THREAD_SETTINGS, "1")
-    return ProcessPoolExecutor(processes, initializer=_follow, initargs=(os.getpid(),), env=one_thread)
+    return ProcessPoolExecutor(processes, initializer=follow_parent, initargs=(os.getpid(),), env=one_thread)
 
 
-def _follow(parent_id: int) -> None:
+def follow_parent(parent_id: int) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it had no chance to say so."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -10,7 +10,7 @@ from typing import Literal
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from wirework._version import __version__
-from wirework.report.wording import counted, number
+from wirework.wording import counted, number
 
 _IMPORT = re.compile(r"^import .*;$", re.MULTILINE)
 

@@ -39,7 +39,11 @@ def image(draw: Callable[[Axes], None], x_label: str, y_label: str) -> str:
         axes.locator_params(nbins=6)
         draw(axes)
         figure.savefig(picture, format="png", dpi=200, metadata={"Software": None})
-    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")
+    return data_url(picture.getvalue())
+
+
+def data_url(png: bytes) -> str:
+    return "data:image/png;base64," + base64.b64encode(png).decode("ascii")
 
 
 def dots(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
-from wirework.errors import WireworkError
+from wirework.errors import WireworkError, missing_extra
 
 Place = str | os.PathLike[str]
 
@@ -72,6 +72,4 @@ def driver(module: str, extra: str, system: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
-        raise WireworkError(
-            f"{system} needs the package {module}. In Wirework's folder, run: pip install '.[{extra}]'"
-        ) from None
+        raise missing_extra(extra, system) from None

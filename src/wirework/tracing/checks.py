@@ -10,6 +10,7 @@ from wirework.tracing.project import Project
 from wirework.tracing.records import Contin, Link, Point, Synapse
 from wirework.tracing.synapses import name_of, partners_named
 from wirework.tracing.trees import closes_loop, spanning_trees
+from wirework.wording import counted
 
 PROBLEMS = (
     "loose-end",
@@ -87,7 +88,7 @@ def _names(contins: Mapping[int, Contin], points: Mapping[int, Point]) -> Iterat
     first = {point.contin: point for point in reversed(profiles)}
     largest: dict[str, int] = {}
     for number, size in sizes.most_common():
-        contin, piece = contins[number], f"a piece of {size:,} point{'s' * (size > 1)}"
+        contin, piece = contins[number], f"a piece of {counted(size, 'point')}"
         if not is_named(contin.name):
             yield "unnamed", contin.label, first[number], piece
         elif (other := largest.setdefault(cell_key(contin.label), number)) != number:

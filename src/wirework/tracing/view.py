@@ -143,12 +143,12 @@ class View:
         with self._reading() as db:
             return journal.with_key(db, values.name(author, "author"), values.name(key, "key"))
 
-    def activity(self, since: int = 0) -> list[tuple[str, str, int]]:
+    def _activity(self, since: int = 0) -> list[tuple[str, str, int]]:
         """A person, the start of an hour, and the points they added in it after revision `since`."""
         with self._reading() as db:
             return queries.activity(db, since)
 
-    def changes(self, since: int) -> Changes:
-        """What has changed after revision `since`."""
+    def _changes(self, since: int) -> Changes:
+        """What has changed after revision `since`, for the server's copies of the project."""
         with self._reading() as db:
             return queries.changes(db, since)

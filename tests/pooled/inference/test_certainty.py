@@ -8,7 +8,7 @@ import wirework
 from wirework import WireworkError, reconstruct, score, simulate
 from wirework.pooled.estimators.bayes.problem import Belief
 from wirework.pooled.estimators.bayes.wandering import Wandering
-from wirework.pooled.noise_parts import between_animals
+from wirework.pooled.inference.noise_parts import between_animals
 
 
 def test_probabilities_and_errors_come_true_on_the_worm():

@@ -9,8 +9,8 @@ import pytest
 import wirework
 from wirework import Connectome, WireworkError, reconstruct, score, simulate
 from wirework.pooled.estimators.bayes.hint_features import hint_features
-from wirework.pooled.hints import Hint
-from wirework.pooled.knowledge.files import read_cell_positions, read_pair_values
+from wirework.pooled.files.knowledge import read_cell_positions, read_pair_values
+from wirework.pooled.model.hints import Hint
 
 RNG = np.random.default_rng(0)
 PLACES, TYPES = RNG.random((80, 2)), np.arange(80) % 5
@@ -113,6 +113,7 @@ def test_knowledge_that_cannot_be_used_is_refused(wiring):
         ({"reference": "worm.csv"}, "Give a Connectome"),
         ({"positions": {truth.cells[0]: ["here", "there"]}}, "not a table of numbers"),
         ({"cell_types": {"a": 1, "A": 2}}, "twice"),
+        ({"cell_types": {truth.cells[0]: ""}}, "No cell has a value"),
     ):
         with pytest.raises(WireworkError, match=complaint):
             reconstruct(experiment, **options)

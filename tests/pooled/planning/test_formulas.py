@@ -7,8 +7,8 @@ from scipy import sparse
 import wirework
 from wirework.pooled.planning.miniature import miniature_of
 from wirework.pooled.planning.rivals import EM, PAIRS, Rivals
+from wirework.pooled.planning.sweeps.runs import Noise
 from wirework.pooled.planning.theory import Theory
-from wirework.pooled.sweeps.runs import Noise
 
 
 @pytest.fixture(scope="module")

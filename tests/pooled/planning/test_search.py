@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 import wirework
 from wirework import parallel
 from wirework.pooled.planning.measures import measure_total
+from wirework.pooled.planning.sweeps.runner import Job
+from wirework.pooled.planning.sweeps.runs import Noise
 from wirework.pooled.planning.theory import Theory
-from wirework.pooled.sweeps.runner import Job
-from wirework.pooled.sweeps.runs import Noise
 
 pytestmark = pytest.mark.filterwarnings("ignore::wirework.WireworkWarning")
 CIRCUIT = wirework.guess_connectome(100, edges=800)

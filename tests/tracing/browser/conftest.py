@@ -3,7 +3,6 @@
 import math
 import shutil
 import subprocess
-import sys
 import time
 from contextlib import ExitStack, closing
 from urllib.parse import parse_qsl, urlsplit
@@ -12,19 +11,20 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from wirework.tracing import Project
-from wirework.tracing.images import affine, example_profiles, make_example
+from wirework.tracing.images.affines import affine
+from wirework.tracing.images.example import example_profiles, make_example
 
 PATIENCE = 60
 COPIES = 10
 
 
 class Server:
-    def __init__(self, *arguments):
-        self._arguments, self.port = arguments, 0
+    def __init__(self, python, *arguments):
+        self._python, self._arguments, self.port = python, arguments, 0
         self.start()
 
     def start(self):
-        command = [sys.executable, "-m", "wirework", "trace", "serve", *self._arguments, "--port", self.port]
+        command = [*self._python, "wirework", "trace", "serve", *self._arguments, "--port", self.port]
         self._process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True)
         self.url = self._process.stdout.readline().split()[1]
         self.port = urlsplit(self.url).port
@@ -133,10 +133,7 @@ def original(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser(missing):
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if path is None:
-        missing("no chromium on PATH")
+def browser(chromium):
     expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
         options = [
@@ -144,23 +141,23 @@ def browser(missing):
             "--disable-gpu-compositing",
             "--disable-accelerated-2d-canvas",
         ]
-        yield playwright.chromium.launch(executable_path=path, args=options)
+        yield playwright.chromium.launch(executable_path=chromium, args=options)
 
 
 @pytest.fixture(scope="module")
-def shared_server(original, tmp_path_factory):
+def shared_server(python, original, tmp_path_factory):
     folder = tmp_path_factory.mktemp("projects")
     copies = [shutil.copytree(original, folder / f"copy{number}") for number in range(COPIES)]
-    with closing(Server(*copies)) as server:
+    with closing(Server(python, *copies)) as server:
         yield server, copies
 
 
 @pytest.fixture
-def own_server(original, tmp_path):
+def own_server(python, original, tmp_path):
     """Start one with these options, and give it with its project's folder."""
     with ExitStack() as stack:
         folder = shutil.copytree(original, tmp_path / "own")
-        yield lambda *options: (stack.enter_context(closing(Server(folder, *options))), folder)
+        yield lambda *options: (stack.enter_context(closing(Server(python, folder, *options))), folder)
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from wirework.tracing import export_project
-from wirework.tracing.images import affine, example_cell_at, example_profiles
+from wirework.tracing.images.affines import affine
+from wirework.tracing.images.example import example_cell_at, example_profiles
 
 
 def between(one, other, section):

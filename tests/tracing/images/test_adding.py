@@ -8,7 +8,8 @@ import tifffile
 from PIL import Image
 
 from wirework import WireworkError, WireworkWarning
-from wirework.tracing import Project, StaleEdit, Tiles, add_images, create_project, relink_images
+from wirework.tracing import Project, StaleEdit, add_images, create_project, relink_images
+from wirework.tracing.images.tiles import Tiles
 
 
 def add(project, images, **options):

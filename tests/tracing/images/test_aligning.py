@@ -4,7 +4,10 @@ import tifffile
 from skimage import transform
 
 from wirework import WireworkError, WireworkWarning, tracing
-from wirework.tracing.images import affine, example_cell_at, example_profiles
+from wirework.tracing.images.affines import affine
+from wirework.tracing.images.example import example_cell_at, example_profiles
+from wirework.tracing.images.proposals import propose
+from wirework.tracing.images.tiles import Tiles
 
 
 def displace(folder, pictures, moves, padding=0):
@@ -128,22 +131,22 @@ def test_a_proposal_is_in_the_targets_raw_pixels(empty, tmp_path, blobs):
     tracing.add_images(empty, tmp_path / "in", align=False)
     with empty.edit("ann") as edit:  # the angle is right, but it is 100 pixels off
         tracing.adjust_alignment(edit, 2, degrees=30, scope="section")
-    tiles, true = tracing.Tiles(empty), (np.linalg.inv(ways[2]) @ (400, 300, 1))[:2]
-    assert tracing.propose(tiles, 1, 400, 300, 2, centre=False) == pytest.approx(true, abs=3)
-    assert tracing.propose(tiles, 2, *true, 1, centre=False) == pytest.approx((400, 300), abs=3)
-    assert tracing.propose(tiles, 1, 400, 300, 3) == pytest.approx((400, 300))
-    assert tracing.propose(tiles, 1, -5e6, 300, 3) == pytest.approx((0, 300))
+    tiles, true = Tiles(empty), (np.linalg.inv(ways[2]) @ (400, 300, 1))[:2]
+    assert propose(tiles, 1, 400, 300, 2, centre=False) == pytest.approx(true, abs=3)
+    assert propose(tiles, 2, *true, 1, centre=False) == pytest.approx((400, 300), abs=3)
+    assert propose(tiles, 1, 400, 300, 3) == pytest.approx((400, 300))
+    assert propose(tiles, 1, -5e6, 300, 3) == pytest.approx((0, 300))
 
 
 def test_the_example_can_be_traced_by_accepting_proposals(place):
     with tracing.make_example(place) as project:
         assert project.edges() == [("N1", "N2", "chemical", 4, 1)]
         assert [finding.problem for finding in tracing.check_project(project)] == ["loose-end"]
-        tiles, truth = tracing.Tiles(project), example_profiles()
+        tiles, truth = Tiles(project), example_profiles()
         for name in "N3", "N4":
             at = truth[name][4]
             for number in range(5, 13):
-                at = tracing.propose(tiles, number - 1, *at, number)
+                at = propose(tiles, number - 1, *at, number)
                 assert example_cell_at(number, *at) == name
 
 

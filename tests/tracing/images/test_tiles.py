@@ -7,7 +7,8 @@ import tifffile
 from PIL import Image
 
 from wirework import WireworkError, WireworkWarning
-from wirework.tracing import Tiles, add_images
+from wirework.tracing import add_images
+from wirework.tracing.images.tiles import Tiles
 
 
 def tiff(change=lambda grey: grey, **options):

@@ -1,7 +1,6 @@
 import re
 import socket
 import subprocess
-import sys
 
 import pytest
 from starlette.websockets import WebSocketDisconnect
@@ -138,8 +137,10 @@ def test_the_page_never_reads_text_as_html():
     assert [file.name for file in WEB.rglob("*.js") if sinks.search(file.read_text(encoding="utf-8"))] == []
 
 
-def test_the_commands_for_accounts(run, tmp_path):
-    command = [sys.executable, "-m", "wirework", "trace", "account", "add", "people", "Ann"]
+def test_the_commands_for_accounts(python, run, tmp_path):
+    command = [*python, "wirework", "trace", "account", "add", "people", "Ann"]
+    assert subprocess.run(command, input=b"short\n", cwd=tmp_path, capture_output=True).returncode == 1
+    assert list(tmp_path.iterdir()) == []
     subprocess.run(command, input=b"three long words\n", cwd=tmp_path, check=True, capture_output=True)
     assert (tmp_path / "people").stat().st_mode & 0o077 == 0
     assert run("trace", "account", "list", "people").stdout == "Ann\n"

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from wirework.cli.console import Force, shown_progress
+from wirework.cli.console import say_written, shown_progress
 from wirework.cli.optics import options
-from wirework.cli.options import Scheduler
+from wirework.cli.options import Folder, Force, NoReport, Scheduler
 
 
 class Method(StrEnum):
@@ -21,7 +21,7 @@ def decode(
     stacks: Annotated[
         list[Path], typer.Argument(help="A TIFF for each animal, named after its trial; or their folder.")
     ],
-    output: options.Folder,
+    output: Folder,
     pre: Annotated[
         str | None,
         typer.Option(
@@ -47,15 +47,15 @@ def decode(
     bleed_through: Annotated[
         float, typer.Option(help="Undo this share of a channel's light in those listed next to it.")
     ] = 0.0,
-    pixel_size: options.PixelSize = None,
-    z_step: options.ZStep = None,
+    pixel_size_um: options.PixelSize = None,
+    z_step_um: options.ZStep = None,
     axes: options.Axes = None,
     channel_count: options.ChannelCount = None,
     frame: options.Frame = None,
     series: options.Series = None,
     block_size: options.BlockSize = 50.0,
     scheduler: Scheduler = None,
-    no_report: options.NoReport = False,
+    no_report: NoReport = False,
     force: Force = False,
 ) -> None:
     """Say which markers each synapse carries and, given the cells' codes, which cells it joins."""
@@ -67,12 +67,12 @@ def decode(
     from wirework.optics.decoding import synapses
     from wirework.optics.decoding.channels import shared_channels
     from wirework.report.optics.folders import DECODING_EXTRAS, fill_decoding
-    from wirework.report.wording import counted
+    from wirework.wording import counted
 
     with new_folder(output, force=force, stale=DECODING_EXTRAS) as folder, shown_progress() as progress:
         reading = {"channel_count": channel_count, "frame": frame, "series": series}
         images = {
-            trial: read_stack(file, pixel_size_um=pixel_size, z_step_um=z_step, axes=axes, **reading)
+            trial: read_stack(file, pixel_size_um=pixel_size_um, z_step_um=z_step_um, axes=axes, **reading)
             for trial, file in stacks_by_name(stacks).items()
         }
         chosen, known = shared_channels(list(images.values()), pre, post), None
@@ -97,7 +97,7 @@ def decode(
         assignment = fill_decoding(folder, found, known, report=not no_report)
     total = sum(len(each.puncta) for each in found.values())
     typer.echo(f"Decoded {counted(total, 'synapse')} in {counted(len(found), 'stack')}.")
-    typer.echo(f"Wrote {output / 'synapses.csv'}" + ("" if no_report else f" and {output / 'report.html'}"))
+    say_written(output, "synapses.csv", report=not no_report)
     if assignment is not None:
         connections = counted(assignment.connectome.chemical.nnz, "connection")
         typer.echo(

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
-from wirework.cli.console import Force, shown_progress
+from wirework.cli.console import say_written, shown_progress
 from wirework.cli.optics import options
-from wirework.cli.options import Scheduler
+from wirework.cli.options import Folder, Force, NoReport, Scheduler
 
 Threshold = Annotated[float | None, typer.Option(metavar="HEIGHT", help="From the image if left out.")]
 
 
 def detect(
     stack: Annotated[Path, typer.Argument(help="An OME, ImageJ or plain TIFF, 2D or 3D.")],
-    output: options.Folder,
+    output: Folder,
     pre: Annotated[
         str | None, typer.Option("--pre", metavar="CHANNEL", help="A name, or a number counted from 1.")
     ] = None,
@@ -25,10 +25,10 @@ def detect(
         str | None,
         typer.Option("--channel", metavar="CHANNEL", help="One whose puncta are synapses, as with GRASP."),
     ] = None,
-    diameter: Annotated[
+    diameter_um: Annotated[
         float | None, typer.Option(metavar="UM", help="Of a punctum. Measured if left out.")
     ] = None,
-    max_distance: Annotated[
+    max_distance_um: Annotated[
         float | None, typer.Option(metavar="UM", help="Between the centres of a pair. 0.4 if left out.")
     ] = None,
     pre_threshold: Threshold = None,
@@ -36,30 +36,31 @@ def detect(
     threshold: Annotated[
         float | None, typer.Option(metavar="HEIGHT", help="The same, with one channel.")
     ] = None,
-    pixel_size: options.PixelSize = None,
-    z_step: options.ZStep = None,
+    pixel_size_um: options.PixelSize = None,
+    z_step_um: options.ZStep = None,
     axes: options.Axes = None,
     channel_count: options.ChannelCount = None,
     frame: options.Frame = None,
     series: options.Series = None,
     block_size: options.BlockSize = 8.0,
     scheduler: Scheduler = None,
-    no_report: options.NoReport = False,
+    no_report: NoReport = False,
     force: Force = False,
 ) -> None:
     """Find synapses in a stack, as pairs of pre and post puncta or as the puncta of one channel."""
-    from wirework.formats.output import new_folder
+    from wirework.formats.output import check_new_folder
     from wirework.formats.stacks.reading import read_stack
     from wirework.optics.detection import synapses
-    from wirework.report.optics.folders import DETECTION_EXTRAS, fill_detection
-    from wirework.report.wording import counted
+    from wirework.report.optics.folders import write_detection
+    from wirework.wording import counted
 
     given = {"pre": pre_threshold, "post": post_threshold, "channel": threshold}
-    with new_folder(output, force=force, stale=DETECTION_EXTRAS) as folder, shown_progress() as progress:
+    check_new_folder(output, force=force)
+    with shown_progress() as progress:
         image = read_stack(
             stack,
-            pixel_size_um=pixel_size,
-            z_step_um=z_step,
+            pixel_size_um=pixel_size_um,
+            z_step_um=z_step_um,
             axes=axes,
             channel_count=channel_count,
             frame=frame,
@@ -70,17 +71,17 @@ def detect(
             pre=pre,
             post=post,
             channel=channel,
-            diameter_um=diameter,
-            max_distance_um=max_distance,
+            diameter_um=diameter_um,
+            max_distance_um=max_distance_um,
             thresholds={role: height for role, height in given.items() if height is not None},
             block_megavoxels=block_size,
             scheduler=scheduler,
             progress=progress,
         )
         progress("Writing the result", 0, None)
-        fill_detection(folder, found, report=not no_report)
+        write_detection(found, output, report=not no_report, force=force)
     chance = (
         "" if found.chance_pairs is None else f" Chance alone would give {found.chance_pairs:,.0f} pairs."
     )
     typer.echo(f"Found {counted(len(found.puncta), 'synapse')}.{chance}")
-    typer.echo(f"Wrote {output / 'puncta.csv'}" + ("" if no_report else f" and {output / 'report.html'}"))
+    say_written(output, "puncta.csv", report=not no_report)

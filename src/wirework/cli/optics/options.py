@@ -15,8 +15,6 @@ def _option(help: str, metavar: str, panel: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
 
 
-Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Leave out report.html and overlay.png.")]
 BlockSize = Annotated[float, typer.Option(metavar="MILLIONS", help="How many voxels to work on at once.")]
 Instruments = Annotated[
     list[str] | None,
@@ -29,8 +27,6 @@ Instruments = Annotated[
     ),
 ]
 Fluorophores = Annotated[float, typer.Option(metavar="PER_UM2", help="On a synapse that carries the marker.")]
-Rate = Annotated[float, typer.Option(help="The chance of carrying each marker.")]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 
 PixelSize = Annotated[float | None, _option("In µm, if the file does not say or is wrong.", "UM", _READING)]
 ZStep = Annotated[float | None, _option("Between planes, in µm. A 2D image needs none.", "UM", _READING)]
@@ -66,18 +62,18 @@ def lengths(text: str, flag: str, *counts: int) -> list[float]:
 def diameters(text: str | None) -> tuple[float, float]:
     from wirework.optics.maps.synapses import DIAMETERS_UM
 
-    values = DIAMETERS_UM if text is None else lengths(text, "--diameter", 1, 2)
+    values = DIAMETERS_UM if text is None else lengths(text, "--diameter-um", 1, 2)
     return values[0], values[-1]
 
 
 def read_map(path: Path | None, voxel: str | None, seed: int) -> "Synapses | None":
     if path is None:
-        refuse_unused("without --map", map_voxel=voxel)
+        refuse_unused("without --map", map_voxel_um=voxel)
         return None
     from wirework.optics.maps.reading import read_synapses
 
     return read_synapses(
-        path, voxel_size_um=None if voxel is None else lengths(voxel, "--map-voxel", 3), seed=seed
+        path, voxel_size_um=None if voxel is None else lengths(voxel, "--map-voxel-um", 3), seed=seed
     )
 
 

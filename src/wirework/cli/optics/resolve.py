@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from wirework.cli.optics import options
+from wirework.cli.options import AsJson, Rate, Seed
 
 _ROWS = {
     "lateral_um": "Lateral resolution, µm",
@@ -32,26 +33,26 @@ def resolve(
         float, typer.Option(help="The most that the densest labelling may give: 0.05 is 5%.")
     ] = 0.05,
     fluorophores: options.Fluorophores = 750.0,
-    rate: options.Rate = 0.5,
+    rate: Rate = 0.5,
     check: Annotated[bool, typer.Option("--check", help="Add each formula's value by Monte Carlo.")] = False,
-    seed: options.Seed = 0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    seed: Seed = 0,
+    as_json: AsJson = False,
     map_file: options.Map = None,
-    map_voxel: options.MapVoxel = None,
-    density: options.Density = None,
-    diameter: options.Diameter = None,
+    map_voxel_um: options.MapVoxel = None,
+    density_per_um3: options.Density = None,
+    diameter_um: options.Diameter = None,
 ) -> None:
     """Say what share of synapses an instrument can resolve, and how densely they may be labelled."""
     from wirework.optics.instruments import NAMED
     from wirework.optics.resolution import table
 
     if map_file is not None:
-        options.refuse_unused("with --map", diameter=diameter)
+        options.refuse_unused("with --map", diameter_um=diameter_um)
     found = table.resolve(
         instruments or list(NAMED),
-        options.read_map(map_file, map_voxel, seed),
-        density_per_um3=density,
-        diameters_um=options.diameters(diameter),
+        options.read_map(map_file, map_voxel_um, seed),
+        density_per_um3=density_per_um3,
+        diameters_um=options.diameters(diameter_um),
         fluorophores_per_um2=fluorophores,
         rate=rate,
         error=error,

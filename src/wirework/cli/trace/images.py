@@ -8,6 +8,7 @@ from wirework.cli.console import shown_progress
 from wirework.cli.trace.options import PixelSize, ProjectPlace, Thickness
 from wirework.cli.trace.projects import user_name
 from wirework.errors import WireworkError
+from wirework.wording import counted
 
 commands = typer.Typer()
 
@@ -123,8 +124,14 @@ def adjust(
         raise typer.BadParameter("Give --dx, --dy or --degrees.")
     with tracing.Project(project) as opened, opened.edit(user_name(), summary="adjust the alignment") as edit:
         only = series_named(edit, series).id if series else None
-        if len(rows := [row for row in edit.sections(section) if only in (None, row.series)]) != 1:
-            raise WireworkError(f"{len(rows)} sections have the number {section}. Check it, and --series.")
+        if not (rows := [row for row in edit.sections(section) if only in (None, row.series)]):
+            raise WireworkError(
+                f"There is no section {section}. Check the number{' and --series' * bool(series)}."
+            )
+        if len(rows) > 1:
+            raise WireworkError(
+                f"{len(rows)} sections have the number {section}. Choose with --series, or in the browser."
+            )
         tracing.adjust_alignment(
             edit, rows[0].id, dx=dx, dy=dy, degrees=degrees, scope="section" if alone else "onward"
         )
@@ -135,4 +142,4 @@ def _show(deed: str, numbers: list[int]) -> None:
     from wirework.tracing.images.naming import spans
 
     if numbers:
-        typer.echo(f"{deed} {len(numbers):,} section{'s' * (len(numbers) > 1)}: {spans(numbers)}")
+        typer.echo(f"{deed} {counted(len(numbers), 'section')}: {spans(numbers)}")

@@ -12,7 +12,6 @@ Thickness = Annotated[float | None, typer.Option(metavar="NM", help="The thickne
 Cells = Annotated[
     list[str] | None, typer.Option("--cell", metavar="NAME", help="Only this cell. Repeat it for several.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print everything as JSON.")]
 Replace = Annotated[
     bool, typer.Option("--force", help="Replace the project that is there, with its history.")
 ]

@@ -2,13 +2,15 @@
 
 import getpass
 import json
+import shlex
 from dataclasses import asdict
 from typing import Annotated
 
 import typer
 
 from wirework.cli.console import shown_progress
-from wirework.cli.trace.options import AsJson, PixelSize, ProjectPlace, Replace, Thickness
+from wirework.cli.options import AsJson
+from wirework.cli.trace.options import PixelSize, ProjectPlace, Replace, Thickness
 from wirework.errors import WireworkError
 
 commands = typer.Typer()
@@ -33,7 +35,8 @@ def new(
         with shown_progress() as progress:
             made = make_example(project, force=force, progress=progress)
         with made:
-            typer.echo(f"Made the example project {made.name}. Open it with `wirework trace serve`.")
+            place = shlex.quote(made.name)
+            typer.echo(f"Made the example project {made.name}. Open it with: wirework trace serve {place}")
         return
     from wirework.tracing import create_project
 
@@ -144,7 +147,7 @@ def backup(
 
 def _show(totals: dict[str, int]) -> None:
     for name, count in totals.items():
-        typer.echo(f"{count:>10,}  {name}")
+        typer.echo(f"{count:>10,}  {name.removesuffix('s') if count == 1 else name}")
 
 
 def user_name() -> str:

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wirework.cli.console import Force, shown_progress
-from wirework.cli.trace.options import AsJson, Cells, ProjectPlace
+from wirework.cli.console import shown_progress
+from wirework.cli.options import AsJson, Folder, Force
+from wirework.cli.trace.options import Cells, ProjectPlace
+from wirework.wording import counted
 
 if TYPE_CHECKING:
     from wirework.tracing import Agreement
@@ -38,7 +40,7 @@ class Axis(StrEnum):
 @commands.command()
 def export(
     project: ProjectPlace,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")],
+    output: Folder,
     cells: Cells = None,
     polyads: Annotated[
         Polyads, typer.Option(help="Credit a partner with the whole synapse, or the sections that name it.")
@@ -77,7 +79,7 @@ def export(
             force=force,
             progress=progress,
         )
-    told = ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in counts.items())
+    told = ", ".join(counted(count, name.removesuffix("s")) for name, count in counts.items())
     typer.echo(f"Wrote {told} to {output}")
 
 

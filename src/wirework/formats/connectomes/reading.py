@@ -22,7 +22,7 @@ from wirework.formats.tables.streams import first_bytes
 
 
 def read_connectome(source: StrPath, *, sheet: str | None = None) -> Connectome:
-    """Read a file, a result folder's edges.csv, or the bundled `varshney2011`. Cells come sorted.
+    """Read a file, a result or export folder's edges.csv, or the bundled `varshney2011`. Cells come sorted.
 
     From a workbook with several connectomes, `sheet` chooses one; so does "file.xlsx#sheet".
     """
@@ -46,7 +46,7 @@ def _read(source: StrPath, sheet: str | None) -> Reading:
         path, sheet = Path(file), fragment
     if path.is_dir():
         if not _holds_connectome(path):
-            raise WireworkError(f"{path} is a folder without an edges.csv. Give a connectome's file.")
+            raise _no_edges(path)
         path /= "edges.csv"
     if not path.suffix and not path.exists():
         raise WireworkError(f"{path} is neither a file nor a bundled connectome ({', '.join(BUNDLED)}).")
@@ -58,6 +58,13 @@ def _read(source: StrPath, sheet: str | None) -> Reading:
 
 def _holds_connectome(path: Path) -> bool:
     return path.is_file() or (path / "edges.csv").is_file()
+
+
+def _no_edges(folder: Path) -> WireworkError:
+    near = (place for place in (folder / "truth.csv", folder / "result") if _holds_connectome(place))
+    remedy = "Give a connectome's file, or a folder that `reconstruct` or `trace export` wrote."
+    remedy = next((f"Did you mean {place}?" for place in near), remedy)
+    return WireworkError(f"{folder} is a folder without an edges.csv. {remedy}")
 
 
 def _recognise(grid: Grid) -> Callable[[], Reading] | None:

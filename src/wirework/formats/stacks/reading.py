@@ -31,7 +31,7 @@ def read_stack(
     channels. `frame` and `series`, counted from 1, choose a time point and one image among several.
     """
     place, file = str(path), Path(path).expanduser().resolve()
-    for flag, size in ("--pixel-size", pixel_size_um), ("--z-step", z_step_um):
+    for flag, size in ("--pixel-size-um", pixel_size_um), ("--z-step-um", z_step_um):
         if size is not None and not 0 < size < math.inf:
             raise WireworkError(f"Cannot use {size:g} for {flag}. Give a length in µm, above 0.")
     if not file.is_file():
@@ -62,8 +62,8 @@ def read_stack(
             f"{place} is too large: the limits are {MOST_CHANNELS:,} channels of {MOST_VOXELS:,} voxels. "
             "Check --axes, or crop it."
         )
-    lacking = {"pixel size": "--pixel-size"} if not (y or x) else {}
-    lacking |= {"z step": "--z-step"} if depth > 1 and not z else {}
+    lacking = {"pixel size": "--pixel-size-um"} if not (y or x) else {}
+    lacking |= {"z step": "--z-step-um"} if depth > 1 and not z else {}
     if lacking:
         raise WireworkError(
             f"{place} does not state its {' or '.join(lacking)}. Give {' and '.join(lacking.values())} in µm."

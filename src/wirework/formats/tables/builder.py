@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from wirework.connectome.parallel import thread_count
 from wirework.formats import limits
 from wirework.formats.tables.grid import Grid, Ints, look_up
+from wirework.threads import thread_count
 
 _SPACES = " \t\r\n\x0b\x0c\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _WIDE = 200  # columns; so many hold measurements and not names

@@ -16,8 +16,8 @@ import pyarrow.compute as pc
 from numba import njit
 from numpy.typing import NDArray
 
-from wirework.connectome.parallel import thread_count
 from wirework.formats.tables.grid import Ints
+from wirework.threads import thread_count
 
 CodedRun = tuple[bytes, Ints | None, Callable[[], pa.Array]]
 

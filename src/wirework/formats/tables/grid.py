@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from wirework.connectome.parallel import in_slices
+from wirework.threads import in_slices
 
 Ints = NDArray[np.int32]
 BLANK = 0

@@ -29,6 +29,12 @@ class Labelled(Generic[F]):
     column_names: list[str]
     values: NDArray[F]
 
+    def refuse_any(self, faulty: NDArray[np.bool_], remedy: str) -> None:
+        """Refuse the first of `values` that is `faulty`, by its place in the file."""
+        if faulty.any():
+            row, column = np.argwhere(faulty)[0]
+            self.table.refuse(f"cannot use {self.values[row, column]:g}. {remedy}", row, self.columns[column])
+
     def without_totals(self) -> Self:
         """Leave out a row or column that is called a total and is one."""
         rows = _not_totals(self.row_names, self.values, self.table, "row")

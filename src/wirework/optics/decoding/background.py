@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices
 from wirework.optics.blocks import Image
-from wirework.pooled.arrays import Floats, Indices
 
 _CELL_SIGMAS = 16
 _PERCENTILE = 30  # low enough to be background even among crowded puncta

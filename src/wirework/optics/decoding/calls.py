@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wirework.arrays import Floats, Mask
 from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM, past_the_specks, typical_of
-from wirework.pooled.arrays import Floats, Mask
 
 _DIMMEST_MARKER = 0.3
 """Of the synapse's other markers. They share its area, so they differ by little more than their counts'

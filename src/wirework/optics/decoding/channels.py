@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from wirework.errors import WireworkError
 from wirework.formats.stacks.stack import Channel, Stack
-from wirework.pooled.colours.experiment import MOST_COLOURS
+from wirework.pooled.designs.colours.experiment import MOST_COLOURS
 
 Channels = Channel | Sequence[Channel]
 """A channel, a list of them, or text such as "1-10" or "GFP,mCherry"."""

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats
 from wirework.optics.blocks import Image
 from wirework.optics.decoding.mixture import Mixture, Puncta, Shapes, least_blur
 from wirework.optics.detection.thresholds import typical_of
-from wirework.pooled.arrays import Floats
 
 _ROUNDS = 15
 _SPLITS, _MERGES = 2, 4

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirework.arrays import Floats, Mask
 from wirework.formats.stacks.stack import Stack
 from wirework.optics.blocks import Block, Piece
 from wirework.optics.detection.noise import filtered
 from wirework.optics.detection.spots import Spots, sigma_for, volume_of
-from wirework.pooled.arrays import Floats, Mask
 
 _CLEAR_CONTRAST = 12.0  # clumps of stray molecules reach about half of this
 _DENSEST_PER_UM3 = 4.0

@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.optics.blocks import Image
 from wirework.optics.decoding import loops
 from wirework.optics.detection.smoothing import smooth
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 _PEDESTAL = 0.1  # of a typical peak: below it, light is weighed as background is
 _CELL_SIGMAS = 20  # the background is level over cells this many puncta's sigmas wide

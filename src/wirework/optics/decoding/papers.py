@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.optics.blocks import Image
 from wirework.optics.detection.smoothing import smooth
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 THRESHOLD = 0.25
 

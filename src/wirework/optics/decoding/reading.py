@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from wirework.arrays import Floats, Mask
 from wirework.formats.stacks.stack import Stack
 from wirework.memory import require_memory
 from wirework.optics.blocks import Block, Image, Piece, cut
@@ -18,7 +19,6 @@ from wirework.optics.detection.spots import Spots
 from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM
 from wirework.optics.instruments import FWHM_PER_SIGMA
 from wirework.parallel import Workers
-from wirework.pooled.arrays import Floats, Mask
 from wirework.progress import Progress
 
 Method = Literal["fit", "isolated", "thresholds"]

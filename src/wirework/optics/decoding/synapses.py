@@ -10,9 +10,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from wirework.checks import check_choice, check_count, check_positive, check_range
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.formats.stacks.stack import Stack
-from wirework.optics.checks import check_positive
 from wirework.optics.decoding.channels import Channels, Chosen, choose_channels
 from wirework.optics.decoding.reading import Measured, Method, Recipe, measure
 from wirework.optics.detection.pairing import chance_pairs, pair_up, pairing_reach
@@ -20,7 +20,6 @@ from wirework.optics.detection.spots import find_spots
 from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM
 from wirework.optics.markers import POSITION, marker_columns
 from wirework.parallel import Workers
-from wirework.pooled.options import check_choice, check_count, check_range
 from wirework.progress import Progress, silent
 
 BLOCK_MEGAVOXELS = 50.0

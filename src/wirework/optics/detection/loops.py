@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from wirework.arrays import Floats
 from wirework.compiled import compiled, inlined
 from wirework.optics.blocks import Image
-from wirework.pooled.arrays import Floats
 
 Places = NDArray[np.int64]
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices
 from wirework.optics.blocks import Image
 from wirework.optics.detection import loops
 from wirework.optics.detection.smoothing import kernel_of, radius_of, smooth
-from wirework.pooled.arrays import Floats, Indices
 
 _MOST_RAISED = 2.0  # a bright punctum on few pixels looks like skewed noise
 

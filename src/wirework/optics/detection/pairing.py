@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.formats.stacks.stack import Stack
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 REACH_UM = 0.4
 """From the middle of a bouton, across the cleft, to the middle of its postsynaptic density."""

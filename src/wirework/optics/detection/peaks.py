@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.optics.blocks import Block, Image
 from wirework.optics.detection import loops
 from wirework.optics.detection.noise import clear_of_noise, filtered
 from wirework.optics.detection.smoothing import radius_of
 from wirework.optics.instruments import FWHM_PER_SIGMA
-from wirework.pooled.arrays import Floats, Indices, Mask
 
 _PLANE = [(0, y, x) for y in (-1, 0, 1) for x in (-1, 0, 1)]
 _ABOVE_AND_BELOW = [(-1, 0, 0), (1, 0, 0)]

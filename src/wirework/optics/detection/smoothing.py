@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.compiled import compiled, inlined
 from wirework.optics.blocks import Image
-from wirework.pooled.arrays import Floats
 
 _SIGMAS = 3.5
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats, Indices
 from wirework.errors import WireworkError
 from wirework.formats.stacks.stack import Stack
 from wirework.memory import require_memory
@@ -17,7 +18,6 @@ from wirework.optics.detection.peaks import Peaks, margin_for, peaks_in
 from wirework.optics.detection.thresholds import DIMMEST_PUNCTUM, Levels, choose_levels
 from wirework.optics.instruments import FWHM_PER_SIGMA
 from wirework.parallel import Workers
-from wirework.pooled.arrays import Floats, Indices
 from wirework.progress import Progress, silent
 
 BLOCK_VOXELS = 8e6
@@ -140,7 +140,8 @@ def sigma_for(stack: Stack, diameter_um: Floats) -> Floats:
     if sigma.max() > _MOST_SIGMA:
         raise WireworkError(
             f"{stack.name} has voxels of {' × '.join(f'{size:g}' for size in stack.voxel_size_um)} µm, "
-            f"too fine for spots {diameter_um[-1]:g} µm across. Check --pixel-size and --z-step, or bin it."
+            f"too fine for spots {diameter_um[-1]:g} µm across. "
+            "Check --pixel-size-um and --z-step-um, or bin it."
         )
     return np.asarray(sigma)
 

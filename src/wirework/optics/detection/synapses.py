@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from wirework.arrays import Floats
+from wirework.checks import check_positive, check_range
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.formats.stacks.stack import Channel, Stack
-from wirework.optics.checks import check_positive
 from wirework.optics.detection.pairing import chance_pairs, pair_up, pairing_reach
 from wirework.optics.detection.peaks import Peaks
 from wirework.optics.detection.spots import BLOCK_VOXELS, SDS_ALONE, Spots, find_spots
 from wirework.optics.markers import POSITION
 from wirework.parallel import Workers
-from wirework.pooled.arrays import Floats
-from wirework.pooled.options import check_range
 from wirework.progress import Progress, silent
 
 _SDS_PAIRED = 4.0  # noise seldom peaks in two channels at one place
@@ -177,7 +176,7 @@ def _doubts(stack: Stack, spots: Mapping[str, Spots], found: int, chance: float 
     doubts = []
     if (pixel := max(stack.voxel_size_um[1:])) > _COARSE_PIXEL_UM:
         doubts.append(
-            f"The pixels are {pixel:g} µm, wider than a synapse. If that is wrong, give --pixel-size."
+            f"The pixels are {pixel:g} µm, wider than a synapse. If that is wrong, give --pixel-size-um."
         )
     for role, each in spots.items():
         name, kept = "The channel" if role == "channel" else f"The {role} channel", each.kept

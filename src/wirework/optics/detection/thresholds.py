@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 
 DIMMEST_PUNCTUM = 1 / 5
 """Of the typical height. Synapses' brightness is about log-normal, with an sd of 0.6, and `typical_of`

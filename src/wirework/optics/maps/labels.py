@@ -14,12 +14,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats
 from wirework.errors import WireworkError
 from wirework.formats.stacks.folders import in_counting_order
 from wirework.formats.stacks.reading import read_stack
 from wirework.memory import require_memory
 from wirework.optics.maps.synapses import LARGEST_AREA_UM2, Synapses
-from wirework.pooled.arrays import Floats
 
 SUFFIXES = ".tif", ".tiff", ".npy", ".npz"
 
@@ -39,7 +39,7 @@ def read_labels(path: Path, voxel_size_um: Floats | None, seed: int) -> Synapses
         sections, stated = _tiff_sections(path, z, x)
         voxel_size_um = stated if voxel_size_um is None else voxel_size_um
     elif voxel_size_um is None:
-        raise WireworkError(f"{path} does not state its voxel size. Give --map-voxel Z,Y,X in µm.")
+        raise WireworkError(f"{path} does not state its voxel size. Give --map-voxel-um Z,Y,X in µm.")
     else:
         sections = _image_sections(path) if path.is_dir() else _array_sections(path)
     stride = np.maximum(_FINEST_UM // voxel_size_um, 1).astype(int)
@@ -56,7 +56,7 @@ def read_labels(path: Path, voxel_size_um: Floats | None, seed: int) -> Synapses
     centres, areas, normals, shapes = zip(*(_describe(points, step, rng) for points in parts), strict=True)
     if max(areas) > LARGEST_AREA_UM2:
         raise WireworkError(
-            f"{path} has a label of {max(areas):,.0f} µm², too large for a synapse. Check --map-voxel, "
+            f"{path} has a label of {max(areas):,.0f} µm², too large for a synapse. Check --map-voxel-um, "
             "and that each synapse has a label of its own."
         )
     density = len(parts) / (voxels * float(voxel_size_um.prod()))
@@ -101,7 +101,7 @@ def _tiff_sections(path: Path, z_step_um: float | None, pixel_um: float | None) 
         if "--" not in str(error):
             raise
         raise WireworkError(
-            f"{path} must be one grey volume. If it states no voxel size, give --map-voxel Z,Y,X in µm."
+            f"{path} must be one grey volume. If it states no voxel size, give --map-voxel-um Z,Y,X in µm."
         ) from error
     depth, height, width = stack.shape
     require_memory(16.0 * height * width, f"A section of {path}", "Bin or crop it.")

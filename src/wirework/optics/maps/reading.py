@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from wirework.checks import check_count
 from wirework.errors import WireworkError
 from wirework.formats.output import StrPath
 from wirework.optics.maps.labels import SUFFIXES, read_labels
 from wirework.optics.maps.synapses import Synapses
 from wirework.optics.maps.tables import read_synapse_table
-from wirework.pooled.options import check_count
 
 
 def read_synapses(path: StrPath, *, voxel_size_um: Sequence[float] | None = None, seed: int = 0) -> Synapses:

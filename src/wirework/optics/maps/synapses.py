@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
+from wirework.arrays import Floats, Indices, Mask
+from wirework.checks import check_count, check_positive
 from wirework.errors import WireworkError
 from wirework.memory import require_memory
-from wirework.optics.checks import check_positive
-from wirework.pooled.arrays import Floats, Indices, Mask
-from wirework.pooled.options import check_count
 
 DENSITY_PER_UM3 = 1.85
 DIAMETERS_UM = 0.15, 0.30
@@ -63,27 +62,29 @@ class Synapses:
     def radii_um(self) -> Floats:
         return np.asarray(np.sqrt(self.areas_um2 / math.pi))
 
-    def points_on(self, owners: Indices, rng: np.random.Generator) -> Floats:
-        """A random point on each of these synapses."""
-        if self.shapes is None:
-            return self.on_discs(
-                owners, np.sqrt(rng.random(len(owners))), rng.uniform(0, 2 * math.pi, len(owners))
-            )
-        counts = np.array([len(points) for points in self.shapes])
-        chosen = (np.cumsum(counts) - counts)[owners] + rng.integers(counts[owners])
-        return np.asarray(np.concatenate(self.shapes)[chosen])
-
-    def on_discs(self, owners: Indices, reaches: Floats, angles: Floats) -> Floats:
-        """The points at these angles, and these shares of the radius."""
-        least = np.eye(3)[np.abs(self.normals).argmin(axis=1)]
-        first = np.cross(self.normals, least)
-        first /= np.linalg.norm(first, axis=1, keepdims=True)
-        second = np.cross(self.normals, first)
-        outward = np.cos(angles)[:, None] * first[owners] + np.sin(angles)[:, None] * second[owners]
-        return np.asarray(self.centres_um[owners] + (reaches * self.radii_um[owners])[:, None] * outward)
-
     def __repr__(self) -> str:
         return f"<Synapses: {len(self):,}>"
+
+
+def random_points_on(synapses: Synapses, owners: Indices, rng: np.random.Generator) -> Floats:
+    """A random point on each of these synapses."""
+    if synapses.shapes is None:
+        return points_on_discs(
+            synapses, owners, np.sqrt(rng.random(len(owners))), rng.uniform(0, 2 * math.pi, len(owners))
+        )
+    counts = np.array([len(points) for points in synapses.shapes])
+    chosen = (np.cumsum(counts) - counts)[owners] + rng.integers(counts[owners])
+    return np.asarray(np.concatenate(synapses.shapes)[chosen])
+
+
+def points_on_discs(synapses: Synapses, owners: Indices, reaches: Floats, angles: Floats) -> Floats:
+    """The points at these angles, and these shares of the radius."""
+    least = np.eye(3)[np.abs(synapses.normals).argmin(axis=1)]
+    first = np.cross(synapses.normals, least)
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    second = np.cross(synapses.normals, first)
+    outward = np.cos(angles)[:, None] * first[owners] + np.sin(angles)[:, None] * second[owners]
+    return np.asarray(synapses.centres_um[owners] + (reaches * synapses.radii_um[owners])[:, None] * outward)
 
 
 def are_areas(values: Floats) -> Mask:
@@ -138,7 +139,9 @@ def scatter(rng: np.random.Generator, radii: Floats, size: Floats) -> Floats:
             if not len(moved):
                 return centres
             centres[moved] = rng.random((len(moved), 3)) * size
-    raise WireworkError("Synapses of this size do not fit at this density. Lower --density or --diameter.")
+    raise WireworkError(
+        "Synapses of this size do not fit at this density. Lower --density-per-um3 or --diameter-um."
+    )
 
 
 def _hull_density(centres: Floats) -> float | None:

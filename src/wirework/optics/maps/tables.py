@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.errors import WireworkError
 from wirework.formats.tables.labelled import HEADER_SEARCH_ROWS
 from wirework.formats.tables.numbers import read_numbers
 from wirework.formats.tables.opening import read_grids
 from wirework.formats.tables.table import Table, heading_key
 from wirework.optics.maps.synapses import LARGEST_AREA_UM2, Synapses, are_areas
-from wirework.pooled.arrays import Floats
 
 # Folding the case turns the micro sign into a Greek mu.
 _UM_PER_UNIT = {"um": 1.0, "μm": 1.0, "micron": 1.0, "microns": 1.0, "nm": 1e-3}
@@ -37,8 +37,10 @@ def table_under(path: Path, headings: Sequence[str], layout: str) -> Table:
     return tables[0]
 
 
-def read_positions(path: Path, voxel_size_um: Floats | None = None) -> tuple[Table, Floats]:
-    """The table, and its rows' z, y and x in µm. Headings with no unit count voxels of the given size."""
+def read_positions(
+    path: Path, voxel_size_um: Floats | None = None, *, counts_voxels: str = "give --map-voxel-um"
+) -> tuple[Table, Floats, list[int]]:
+    """The table, its rows' z, y and x in µm, and their columns. Headings with no unit count voxels."""
     layout = "A table of positions needs the columns z_um, y_um and x_um, or the same in nm."
     table = table_under(path, ["x", *(f"x{unit}" for unit in _UM_PER_UNIT)], layout)
     columns, scales = [], []
@@ -46,18 +48,19 @@ def read_positions(path: Path, voxel_size_um: Floats | None = None) -> tuple[Tab
         column, scale = _with_unit(table, axis)
         if column is None and (column := table.find([axis])) is not None:
             if voxel_size_um is None:
-                remedy = f"Call it {axis}_um or {axis}_nm; if it counts voxels, give --map-voxel."
+                remedy = f"Call it {axis}_um or {axis}_nm; if it counts voxels, {counts_voxels}."
                 table.refuse(f"the heading {table.headings[column]!r} has no unit. {remedy}", -1)
             scale = voxel_size_um[number]
         if column is None:
             table.refuse(f"there is no column {axis}_um. {layout}", -1)
         columns.append(column)
         scales.append(scale)
-    return table, read_numbers(table, columns, {}, "Give every row its position.", np.float64) * scales
+    positions = read_numbers(table, columns, {}, "Give every row its position.", np.float64) * scales
+    return table, positions, columns
 
 
 def read_synapse_table(path: Path, voxel_size_um: Floats | None, seed: int) -> Synapses:
-    table, centres = read_positions(path, voxel_size_um)
+    table, centres, _ = read_positions(path, voxel_size_um)
     return Synapses(centres, _areas(table), seed=seed)
 
 

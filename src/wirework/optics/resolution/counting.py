@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
+from wirework.arrays import Floats, Indices, Mask
 from wirework.optics.instruments import Instrument
-from wirework.optics.maps.synapses import Synapses, scatter
-from wirework.pooled.arrays import Floats, Indices, Mask
+from wirework.optics.maps.synapses import Synapses, points_on_discs, scatter
 
 DRAWS = 20_000
 
@@ -54,7 +54,9 @@ def _surfaces(synapses: Synapses) -> Floats:
     reaches = np.r_[np.ones(_RIM), 0.9 * np.sqrt(inside / _INSIDE)]
     angles = np.r_[np.arange(_RIM) * 2 * math.pi / _RIM, inside * math.pi * (3 - math.sqrt(5))]
     owners = np.repeat(np.arange(len(synapses)), len(angles))
-    points = synapses.on_discs(owners, np.tile(reaches, len(synapses)), np.tile(angles, len(synapses)))
+    points = points_on_discs(
+        synapses, owners, np.tile(reaches, len(synapses)), np.tile(angles, len(synapses))
+    )
     return points.reshape(len(synapses), -1, 3)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import erfc
 
-from wirework.pooled.arrays import Floats, Indices, Mask
+from wirework.arrays import Floats, Indices, Mask
 
 
 @dataclass(frozen=True)

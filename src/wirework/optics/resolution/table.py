@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from wirework.checks import check_count, check_positive, check_range
 from wirework.errors import WireworkError
-from wirework.optics.checks import check_positive
 from wirework.optics.instruments import NAMED, Instrument, Resolution, instruments_of
 from wirework.optics.maps.synapses import DENSITY_PER_UM3, DIAMETERS_UM, Synapses, draw_areas
 from wirework.optics.resolution import counting
 from wirework.optics.resolution.formulas import disc_volume, sphere_volume
 from wirework.optics.resolution.marker_errors import Neighbourhoods
-from wirework.pooled.options import check_count, check_range
 
 MOST_NEIGHBOURS = 200
 """Within the resolution of one synapse. Long before that, none is resolved."""
@@ -36,12 +35,14 @@ def resolve(
 
     The tissue is a map of `synapses`, or random discs as in `random_synapses`. The formulas take its
     density and mean diameter. `error` is the most that the densest labelling may give, and `check`
-    adds each formula's value by Monte Carlo. docs/optics-resolution.md describes the columns.
+    adds each formula's value by Monte Carlo. docs/optics/resolution.md describes the columns.
     """
     if density_per_um3 is None:
         density_per_um3 = DENSITY_PER_UM3 if synapses is None else synapses.density_per_um3
     if density_per_um3 is None:
-        raise WireworkError("These synapses fill no volume, so their density is unknown. Give --density.")
+        raise WireworkError(
+            "These synapses fill no volume, so their density is unknown. Give --density-per-um3."
+        )
     check_positive("the density", density_per_um3, unit="synapses per µm³")
     check_positive("the fluorophores per µm²", fluorophores_per_um2, most=1e6)
     check_positive("the rate", rate, most=1)
@@ -59,7 +60,7 @@ def resolve(
         if spheres > MOST_NEIGHBOURS:
             raise WireworkError(
                 f"With {instrument.name}, about {spheres:,.0f} synapses blend with each one. "
-                f"The limit is {MOST_NEIGHBOURS}: give a lower --density, that of the labelled synapses."
+                f"The limit is {MOST_NEIGHBOURS}: lower --density-per-um3 to that of labelled synapses."
             )
         if synapses is None:
             owners = counting.random_neighbours(points, rng)

@@ -10,7 +10,7 @@ from wirework.optics.codes import with_puncta
 from wirework.optics.maps.synapses import DENSITY_PER_UM3, DIAMETERS_UM, random_synapses
 from wirework.optics.simulation.imaging import Imaging
 from wirework.optics.simulation.tissue import Simulation, image_of
-from wirework.pooled.colours import ColourExperiment, simulate_colours
+from wirework.pooled.designs.colours import ColourExperiment, simulate_colours
 
 
 @dataclass(frozen=True, eq=False, repr=False)

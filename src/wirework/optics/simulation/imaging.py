@@ -6,15 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirework.arrays import Floats
+from wirework.checks import check_positive, check_range
 from wirework.errors import WireworkError
 from wirework.formats.stacks.stack import Stack
 from wirework.memory import require_memory
 from wirework.optics.blocks import Image
-from wirework.optics.checks import check_positive
 from wirework.optics.instruments import FWHM_PER_SIGMA, Resolution, instruments_of
 from wirework.optics.simulation.light import SIGMAS, add_light
-from wirework.pooled.arrays import Floats
-from wirework.pooled.options import check_range
 from wirework.progress import Progress, silent
 
 MOLECULES_PER_UM3_AT_1_UM = 602.214
@@ -83,7 +82,7 @@ def render(
     require_memory(
         lengths.prod() * (8.0 * len(names) + 24),
         f"A stack of {len(names)} × {' × '.join(f'{length:,.0f}' for length in lengths)} voxels",
-        "Use fewer synapses or colours, or a larger --pixel-size and --z-step.",
+        "Use fewer synapses or colours, or a larger --pixel-size-um and --z-step-um.",
     )
     images = np.zeros((len(names), *lengths.astype(int)), np.float32)
     for number, (image, molecules, sigma) in enumerate(zip(images, molecules_um, sigmas, strict=True)):
@@ -108,7 +107,7 @@ def _add_strays(
     if mean > MOST_MOLECULES:
         raise WireworkError(
             f"This background is {mean:.2g} molecules a channel, and the limit is {MOST_MOLECULES:,}. "
-            "Lower --background, which is in µM, or use fewer synapses."
+            "Lower --background-micromolar, which is in µM, or use fewer synapses."
         )
     count = int(rng.poisson(mean))
     for done in range(0, count, _BATCH):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.compiled import compiled, inlined
 from wirework.optics.blocks import Image
-from wirework.pooled.arrays import Floats
 
 SIGMAS = 4.0
 

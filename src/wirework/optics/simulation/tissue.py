@@ -6,15 +6,14 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
+from wirework.arrays import Floats, Mask
+from wirework.checks import check_count, check_positive
 from wirework.errors import WireworkError
 from wirework.formats.stacks.stack import Stack
 from wirework.memory import require_memory
-from wirework.optics.checks import check_positive
-from wirework.optics.maps.synapses import Synapses, random_synapses
+from wirework.optics.maps.synapses import Synapses, random_points_on, random_synapses
 from wirework.optics.markers import POSITION, marker_columns
 from wirework.optics.simulation.imaging import Imaging, render
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.options import check_count
 from wirework.progress import Progress, silent
 
 MOST_COLOURS = 62
@@ -85,7 +84,7 @@ def image_of(
         owners = np.repeat(np.arange(len(synapses)), counts)
         side = 0 if not post else -1 if colour < colours - post else 1
         across = side * imaging.cleft_um / 2 * synapses.normals[owners]
-        molecules.append(synapses.points_on(owners, rng) + across - origin)
+        molecules.append(random_points_on(synapses, owners, rng) + across - origin)
     stack = render(molecules, names, size, imaging, rng, progress)
     places = dict(zip(POSITION, (synapses.centres_um - origin).round(4).T, strict=True))
     markers = marker_columns(names, carried, colours - post, post)

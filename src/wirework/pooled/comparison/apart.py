@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from wirework.arrays import Floats, Indices
 from wirework.connectome.names import match_key
-from wirework.pooled.arrays import Floats, Indices
 from wirework.pooled.comparison.result import COLUMNS, posterior_of
-from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate, values_at
+from wirework.pooled.model.estimate import LEAST_PROBABILITY, Estimate, values_at
 
 _RESOLUTION = 1e-3  # relative; the sd of an exact weight
 _ROUNDS = 50

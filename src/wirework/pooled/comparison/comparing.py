@@ -6,21 +6,21 @@ from functools import partial
 
 import pandas as pd
 
+from wirework.checks import check_range
 from wirework.connectome.names import match_key
 from wirework.errors import WireworkError, WireworkWarning
 from wirework.pooled.comparison.apart import compare_apart
 from wirework.pooled.comparison.result import Comparison, with_discoveries
 from wirework.pooled.comparison.together import compare_together, is_plain
-from wirework.pooled.estimate import Estimate
-from wirework.pooled.experiment import Experiment
-from wirework.pooled.kinds import SpecialExperiment
-from wirework.pooled.knowledge.sources import Connectomes, Knowledge
-from wirework.pooled.methods import Solver
-from wirework.pooled.options import check_range
-from wirework.pooled.reconstruction import reconstruct
+from wirework.pooled.inference.knowledge.sources import Connectomes, Knowledge
+from wirework.pooled.inference.methods import Solver
+from wirework.pooled.inference.reconstruction import reconstruct
+from wirework.pooled.model.estimate import Estimate
+from wirework.pooled.model.experiment import Experiment
+from wirework.pooled.model.kinds import SpecialExperiment, check_experiment
 from wirework.progress import Progress, silent
+from wirework.wording import listed
 
-_MOST_NAMED = 10
 _MANY, _ONE_SIDED = 50, 0.9
 _UNEQUAL_TOTALS = 1.25
 
@@ -75,14 +75,10 @@ def compare(
     return Comparison(a=first, b=second, pairs=pairs, fdr=fdr, together=bool(joint), warnings=notes)
 
 
-def _design(experiment: Experiment | SpecialExperiment) -> str:
-    if isinstance(experiment, SpecialExperiment):
-        return experiment.design
-    return "stimulation" if experiment.post is None else "pooled"
-
-
 def _check(a: Experiment | SpecialExperiment, b: Experiment | SpecialExperiment) -> None:
-    designs = _design(a), _design(b)
+    check_experiment(a)
+    check_experiment(b)
+    designs = a.design, b.design
     if "projection" in designs:
         raise WireworkError(
             "Projection maps hold images, not connections. Reconstruct each, and compare those."
@@ -106,9 +102,7 @@ def _of_cells(a: Experiment | SpecialExperiment, b: Experiment | SpecialExperime
         if only := [
             cell for cell in dict.fromkeys((*own.pre_cells, *own.post_cells)) if match_key(cell) not in keys
         ]:
-            more = f" and {len(only) - _MOST_NAMED:,} more" if len(only) > _MOST_NAMED else ""
-            listed = ", ".join(only[:_MOST_NAMED]) + more
-            yield f"Only in {name}, so their connections are not compared: {listed}."
+            yield f"Only in {name}, so their connections are not compared: {listed(only)}."
 
 
 def _of_estimates(first: Estimate, second: Estimate) -> Iterator[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate, PerPair
+from wirework.pooled.model.estimate import LEAST_PROBABILITY, Estimate, PerPair
 
 COLUMNS = "pre", "post", "weight_a", "weight_b", "difference", "sd", "probability"
 

@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from wirework.arrays import Floats
 from wirework.connectome.names import match_key
-from wirework.pooled.arrays import Floats
-from wirework.pooled.assembly import Assembly
-from wirework.pooled.columns import Column
 from wirework.pooled.comparison.result import COLUMNS, posterior_of
-from wirework.pooled.estimate import LEAST_PROBABILITY, Estimate
-from wirework.pooled.experiment import Experiment
-from wirework.pooled.identifiability import Identifiable
-from wirework.pooled.methods import Solver
-from wirework.pooled.reconstruction import check_sums
+from wirework.pooled.inference.assembly import Assembly
+from wirework.pooled.inference.columns import Column
+from wirework.pooled.inference.methods import Solver
+from wirework.pooled.inference.reconstruction import check_sums
+from wirework.pooled.model.estimate import LEAST_PROBABILITY, Estimate
+from wirework.pooled.model.experiment import Experiment
+from wirework.pooled.model.identifiability import Identifiable
 from wirework.progress import Progress
 from wirework.threads import own_threads
 

@@ -8,8 +8,8 @@ choose by. These terms take the two constraints away.
 import numpy as np
 from scipy.linalg import orth
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats
+from wirework.pooled.model.design import Design
 
 _LEAST_TRIALS = 50  # fewer cannot spare two
 _DISTINCT = 1e-6  # terms closer than this are one

@@ -7,10 +7,10 @@ from itertools import chain, count, islice, takewhile
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices
 from wirework.errors import WireworkError
-from wirework.pooled.arrays import Floats, Indices
-from wirework.pooled.designs import Design
 from wirework.pooled.estimators.l1_problem import L1Problem
+from wirework.pooled.model.design import Design
 from wirework.progress import Progress
 
 _FOLDS = 5

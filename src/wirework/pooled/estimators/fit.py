@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.hints import Trust
+from wirework.arrays import Floats
+from wirework.pooled.model.hints import Trust
 
 
 @dataclass(frozen=True)

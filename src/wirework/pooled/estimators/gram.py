@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design, blocks
+from wirework.arrays import Floats
 from wirework.pooled.estimators.baseline import BeyondBaseline
+from wirework.pooled.model.design import Design, blocks
 from wirework.threads import in_parts
 
 _FEW_TRIALS = 512  # up to here the whole Gram matrix is diagonalised in a moment

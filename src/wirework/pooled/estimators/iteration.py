@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from wirework.errors import WireworkError
-from wirework.pooled.designs import Design
+from wirework.pooled.model.design import Design
 from wirework.progress import Progress
 
 TOLERANCE = 1e-4

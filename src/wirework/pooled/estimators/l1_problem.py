@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats
 from wirework.pooled.estimators.baseline import BeyondBaseline, baseline_terms, fit_baseline
 from wirework.pooled.estimators.primal_dual import PrimalDual
+from wirework.pooled.model.design import Design
 
 _ROUNDING = 1e-5  # relative error of a signal computed in single precision, with room to spare
 _ABSURD = 100  # a solution this many times larger than the best fit so far is taken as none

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.errors import WireworkError
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
 from wirework.pooled.estimators.baseline import baseline_terms, fit_baseline, needs_baseline
 from wirework.pooled.estimators.cross_validation import choose_penalty
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.estimators.iteration import TOLERANCE, converge, iteration_limit, stopped_short
 from wirework.pooled.estimators.l1_problem import L1Problem, largest_penalty
+from wirework.pooled.model.design import Design
 from wirework.progress import Progress, silent
 
 _RESOLUTION = 1e-6  # weights under this share of the largest are rounding error

@@ -5,11 +5,11 @@ from itertools import count
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.estimators.gram import Gram, approximate_gram
 from wirework.pooled.estimators.iteration import iteration_limit, stopped_short
+from wirework.pooled.model.design import Design
 from wirework.progress import Progress, silent
 
 _SOLVED = (0, 1, 2, 4, 5)  # LSQR's other endings are its limits on condition and iterations

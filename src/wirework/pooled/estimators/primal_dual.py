@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats
 from wirework.pooled.estimators.gram import approximate_gram
+from wirework.pooled.model.design import Design
 
 Prox = Callable[[Floats, float], Floats]
 """Given `point` and `step`, the minimiser of `step · cost(weights) + |weights − point|² / 2`."""

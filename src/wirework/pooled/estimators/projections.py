@@ -7,14 +7,14 @@ directly, which needs no inverse of the Gram matrix and far fewer steps.
 
 import numpy as np
 
+from wirework.arrays import Floats, Mask
 from wirework.errors import WireworkError
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.designs import Design
 from wirework.pooled.estimators.fit import Fit
 from wirework.pooled.estimators.gram import Gram
 from wirework.pooled.estimators.iteration import converge, iteration_limit, stopped_short
 from wirework.pooled.estimators.least_norm import pseudo_inverse
 from wirework.pooled.estimators.primal_dual import PrimalDual
+from wirework.pooled.model.design import Design
 from wirework.progress import Progress, silent
 
 _ITERATIONS_FOR_TOTAL = 100

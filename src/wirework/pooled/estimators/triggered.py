@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.designs import Design, blocks
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.fit import Fit
+from wirework.pooled.model.design import Design, blocks
 from wirework.progress import Progress, silent
 
 _ROUNDING = 1e-9

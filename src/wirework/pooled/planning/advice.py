@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from wirework.pooled.methods import Solver
+from wirework.pooled.inference.methods import Solver
 from wirework.pooled.planning import tables
 from wirework.pooled.planning.rivals import EM
 from wirework.pooled.planning.survey import Survey

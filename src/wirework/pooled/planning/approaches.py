@@ -15,9 +15,9 @@ from wirework.pooled.planning.miniature import (
     miniature_of,
     stand_in_noise,
 )
+from wirework.pooled.planning.sweeps.runner import Job
+from wirework.pooled.planning.sweeps.runs import Colours, Noise, Run
 from wirework.pooled.planning.theory import Theory
-from wirework.pooled.sweeps.runner import Job
-from wirework.pooled.sweeps.runs import Colours, Noise, Run
 
 _REGION_SWEEPS = 60  # a noisy region may take hundreds to settle, and gains next to nothing by them
 _FEWEST_ANIMALS = 10

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy import sparse
 
+from wirework.arrays import Floats
+from wirework.checks import check_count, check_range
 from wirework.connectome import Connectome
 from wirework.errors import WireworkError
 from wirework.memory import require_memory
-from wirework.pooled.arrays import Floats
-from wirework.pooled.options import check_count, check_range
 
 _MOST_CELLS = 1_000_000
 _LARGEST_MEAN = 1e6

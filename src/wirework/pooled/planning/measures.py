@@ -8,9 +8,11 @@ from scipy import sparse
 
 from wirework.connectome import Connectome
 from wirework.errors import WireworkError
-from wirework.pooled.experiment import Experiment
-from wirework.pooled.kinds import SpecialExperiment
-from wirework.pooled.sweeps.runs import Outcome, Run, is_signed, outcome_of
+from wirework.formats.journal import Outcome
+from wirework.memory import NotEnoughMemory
+from wirework.pooled.model.experiment import Experiment
+from wirework.pooled.model.kinds import SpecialExperiment
+from wirework.pooled.planning.sweeps.runs import Run, is_signed, outcome_of
 
 REGIONS, CROWDED_SHARE = 144, 1 / 24
 """The papers' cylinder. Each of the nerve ring's 12 regions holds a 24th of the connections."""
@@ -59,7 +61,7 @@ def _with_every_cell(
 
 
 def measure_colours(wiring: Connectome, run: Run) -> Outcome:
-    from wirework.pooled.colours import simulate_colours
+    from wirework.pooled.designs.colours import simulate_colours
 
     assert run.colours is not None
     experiment = partial(
@@ -79,7 +81,7 @@ def _scored(
     """A few animals of a tiny circuit may show nothing at all. They are refused, and that is their score."""
     try:
         return outcome_of(run.reconstruct(experiment(), signed=signed), truth)
-    except WireworkError as refusal:
-        if "of memory" in str(refusal):
-            raise
+    except NotEnoughMemory:
+        raise
+    except WireworkError:
         return {"r2": 0.0, "wrong_pairs": truth.chemical.nnz}

@@ -6,8 +6,8 @@ import numpy as np
 
 from wirework.connectome import Connectome
 from wirework.pooled.planning.guess import scattered
+from wirework.pooled.planning.sweeps.runs import Noise
 from wirework.pooled.planning.theory import Theory
-from wirework.pooled.sweeps.runs import Noise
 
 USUAL_EFFICIENCY = 0.65
 """The animals that a real circuit needs, over those that `Theory` expects. Only a first guess."""

@@ -7,13 +7,14 @@ from contextlib import suppress
 from itertools import count
 from numbers import Integral
 
+from wirework.checks import check_count, check_range
 from wirework.connectome import Connectome
-from wirework.connectome.wiring import Kind
+from wirework.connectome.wiring import Kind, shown_edges
 from wirework.errors import WireworkError, WireworkWarning
+from wirework.formats.journal import Journal
 from wirework.formats.output import StrPath
 from wirework.memory import available_bytes
 from wirework.parallel import Workers
-from wirework.pooled.options import check_count, check_range
 from wirework.pooled.planning import tables
 from wirework.pooled.planning.advice import Advice
 from wirework.pooled.planning.approaches import Circuit
@@ -21,9 +22,8 @@ from wirework.pooled.planning.result import Plan
 from wirework.pooled.planning.rivals import Rivals
 from wirework.pooled.planning.search import Goal
 from wirework.pooled.planning.survey import Survey
-from wirework.pooled.sweeps.journal import Journal
-from wirework.pooled.sweeps.runner import outcomes
-from wirework.pooled.sweeps.runs import Colours, Noise, is_signed, shown_edges
+from wirework.pooled.planning.sweeps.runner import outcomes
+from wirework.pooled.planning.sweeps.runs import Colours, Noise, is_signed
 from wirework.progress import Progress, silent
 
 _FEWEST_COLOURS, _MOST_COLOURS, _MOST_CHOICES_OF_COLOURS = 6, 62, 10

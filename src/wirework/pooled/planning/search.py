@@ -11,9 +11,9 @@ from typing import TypeAlias, TypeVar
 
 import numpy as np
 
+from wirework.formats.journal import Outcome
 from wirework.pooled.planning.approaches import Approach
-from wirework.pooled.sweeps.runner import Job
-from wirework.pooled.sweeps.runs import Outcome
+from wirework.pooled.planning.sweeps.runner import Job
 
 T = TypeVar("T")
 Steps: TypeAlias = Generator[list[Job], list[Outcome], T]

@@ -8,7 +8,7 @@ import numpy as np
 
 from wirework.pooled.planning.approaches import Approach, Circuit
 from wirework.pooled.planning.search import LONGEST_STRIDE, Goal, Search, Steps, together
-from wirework.pooled.sweeps.runs import Colours
+from wirework.pooled.planning.sweeps.runs import Colours
 
 RATES = 0.5, 0.3, 0.2, 0.1, 0.05
 

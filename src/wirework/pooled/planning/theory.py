@@ -12,8 +12,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import logit, softmax
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.sweeps.runs import Noise
+from wirework.arrays import Floats
+from wirework.pooled.planning.sweeps.runs import Noise
 
 _MOST_COMPONENTS = 64
 _LEAST_ERROR = 1e-9  # as a share of the variance

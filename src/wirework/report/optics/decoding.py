@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from wirework.arrays import Floats, Mask
 from wirework.optics.codes import Assignment
 from wirework.optics.decoding.synapses import Decoding
 from wirework.optics.markers import HAS, POSITION
-from wirework.pooled.arrays import Floats, Mask
 from wirework.report import plots
 from wirework.report.optics.overlays import overlay_section
 from wirework.report.optics.pictures import Field, thumbnail
 from wirework.report.page import Section, Verdict, render_page
-from wirework.report.wording import counted, number
+from wirework.wording import counted, number
 
 _CLOSE_UPS = 8
 _PLOTTED = 0.01, 10

@@ -13,7 +13,7 @@ from wirework.report import plots
 from wirework.report.optics.overlays import overlay_section
 from wirework.report.optics.pictures import Field, thumbnail
 from wirework.report.page import Section, Verdict, render_page
-from wirework.report.wording import counted, number
+from wirework.wording import counted, number
 
 _IN_A_ROW = 12
 _REASONS = {

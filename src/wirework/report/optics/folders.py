@@ -1,12 +1,10 @@
 """The folders that `optics detect` and `optics decode` leave."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from wirework._version import __version__
 from wirework.errors import WireworkError
 from wirework.formats import write_table
 from wirework.formats.output import StrPath, new_folder
@@ -14,9 +12,10 @@ from wirework.optics.codes import Assignment, assign_cells
 from wirework.optics.decoding.synapses import Decoding
 from wirework.optics.detection.synapses import Detection
 from wirework.optics.markers import POSITION
-from wirework.pooled.colours import ColourExperiment
-from wirework.pooled.experiment_files import write_experiment
+from wirework.pooled.designs.colours import ColourExperiment
+from wirework.pooled.files import write_experiment
 from wirework.report.optics.pictures import fields_of
+from wirework.report.summary import write_summary
 
 DETECTION_EXTRAS = "report.html", "overlay.png"
 DECODING_EXTRAS = (
@@ -62,8 +61,9 @@ def fill_detection(folder: Path, detection: Detection, *, report: bool) -> None:
         "chance_pairs": detection.chance_pairs,
         "channels": detection.channels,
         "thresholds": detection.thresholds,
+        "seconds": detection.seconds,
     }
-    _write_summary(folder, summary, detection.seconds, detection.warnings, detection.settings)
+    write_summary(folder, summary, warnings=detection.warnings, settings=detection.settings)
     if report:
         from wirework.report.optics.detection import render_detection
 
@@ -90,10 +90,12 @@ def fill_decoding(
         write_experiment(assignment.experiment, folder / "experiment")
         warnings += assignment.warnings
     first = next(iter(decodings.values()))
-    summary = {"synapses": {trial: len(table) for trial, table in tables.items()}, "channels": first.channels}
-    _write_summary(
-        folder, summary, sum(each.seconds for each in decodings.values()), warnings, first.settings
-    )
+    summary = {
+        "synapses": {trial: len(table) for trial, table in tables.items()},
+        "channels": first.channels,
+        "seconds": sum(each.seconds for each in decodings.values()),
+    }
+    write_summary(folder, summary, warnings=warnings, settings=first.settings)
     if report:
         from wirework.report.optics.decoding import render_decoding
 
@@ -108,17 +110,3 @@ def fill_decoding(
         field.picture(first._chosen.pre, centres[trial]).save(folder / "overlay.png")
         (folder / "report.html").write_text(render_decoding(decodings, fields, assignment), encoding="utf-8")
     return assignment
-
-
-def _write_summary(
-    folder: Path, results: Mapping[str, object], seconds: float, warnings: object, settings: object
-) -> None:
-    summary = {
-        **results,
-        "seconds": seconds,
-        "warnings": warnings,
-        "settings": settings,
-        "version": __version__,
-    }
-    text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / "summary.json").write_text(text + "\n", encoding="utf-8")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.report.optics.pictures import Field, data_url
 from wirework.report.page import Section
 

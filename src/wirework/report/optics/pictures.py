@@ -11,9 +11,9 @@ from PIL import Image as pictures
 from PIL import ImageDraw
 from PIL.Image import Image as Picture
 
+from wirework.arrays import Floats, Indices
 from wirework.formats.stacks.stack import Stack
 from wirework.optics.blocks import Block, Image, Piece
-from wirework.pooled.arrays import Floats, Indices
 
 _FIELD_UM, _FIELD_PIXELS, _SLAB_UM = 20.0, 400, 1.2
 _SHOWN_PIXELS = 800

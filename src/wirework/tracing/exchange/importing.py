@@ -91,7 +91,10 @@ def import_project(
 
 def _is_project(source: Place) -> bool:
     address = address_of(source)
-    return address.system != "mysql" if address else (Path(source).expanduser() / FILE).is_file()
+    if address:
+        return address.system != "mysql"
+    path = Path(source).expanduser()
+    return (path / FILE).is_file() or (path.name == FILE and path.is_file())
 
 
 def _read(

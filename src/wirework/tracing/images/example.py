@@ -17,11 +17,11 @@ from wirework.tracing.project import Project, create_project
 _AUTHOR = "example"
 
 
-def make_example(location: Place, *, force: bool = False, progress: Progress = silent) -> Project:
+def make_example(place: Place, *, force: bool = False, progress: Progress = silent) -> Project:
     """Make a project of 12 simulated sections, with two cells and their synapse traced and a third begun."""
     progress("Simulating sections", 0, None)
     project = create_project(
-        location, pixel_size_nm=simulated.PIXEL_NM, thickness_nm=simulated.THICKNESS_NM, force=force
+        place, pixel_size_nm=simulated.PIXEL_NM, thickness_nm=simulated.THICKNESS_NM, force=force
     )
     try:
         folder = project.folder / "images" if project.folder else _shared_folder()

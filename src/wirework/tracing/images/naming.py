@@ -9,6 +9,7 @@ from itertools import pairwise, takewhile
 from pathlib import Path
 
 from wirework.errors import WireworkError, WireworkWarning
+from wirework.tracing.names import in_natural_order
 from wirework.tracing.records import Section
 
 _DIGITS = re.compile(r"([0-9]+)")
@@ -16,10 +17,9 @@ _LARGEST = 999_999  # beyond this it is a date or a camera's counter
 _IN_ORDER = "use --first 1 to number them in the order of their names"
 
 
-def natural(path: Path) -> list[list[tuple[str, int]]]:
+def natural(path: Path) -> list[list[tuple[int, str]]]:
     """A sort key by which s2 comes before s10."""
-    parts = (_DIGITS.split(_plain(part) + "/0") for part in (*path.parent.parts, path.stem, path.suffix))
-    return [[(text.rstrip("/"), int(n)) for text, n in zip(p[::2], p[1::2], strict=False)] for p in parts]
+    return [in_natural_order(_plain(part)) for part in (*path.parent.parts, path.stem, path.suffix)]
 
 
 def pattern_of(name: str) -> str:

@@ -38,7 +38,7 @@ class Tiles:
         return self._pyramid(section).layout
 
     def tile(self, section: Section | int, level: int, column: int, row: int) -> Tile:
-        """Level 0 is full size, and the last is one tile. Tiles at the right and bottom are not padded."""
+        """Level 0 is full size, and each further one is half the last. Tiles at the edges are not padded."""
         pyramid = self._pyramid(section)
         level = values.whole(level, "level", most=pyramid.layout.levels - 1)
         columns, rows = pyramid.layout.grid(level)

@@ -14,6 +14,7 @@ from wirework.tracing.outputs.drawing import Drawing, Line, Shape, Text, Xy, tex
 from wirework.tracing.project import Project
 from wirework.tracing.records import Point
 from wirework.tracing.trees import paths
+from wirework.wording import counted
 
 Axis = Literal["x", "y"]
 
@@ -156,7 +157,7 @@ def _heading(cell: Cell, labels: Sequence[_Label]) -> Iterator[Line | Shape | Te
     x = float(_MARGIN)
     for role in "input", "output", "gap junction":
         count = sum(label.role == role for label in labels)
-        text = f"{count:,} {role}{'' if count == 1 else 's'}"
+        text = counted(count, role)
         yield _glyph(role, (x + 4, 54))
         yield Text((x + 14, 58), text, COLOURS[role])
         x += text_width(text) + 32

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+from wirework.tracing.names import in_natural_order
 from wirework.tracing.outputs.cells import Cell, Position, Space, read_cells
 from wirework.tracing.outputs.maps import COLOURS
 from wirework.tracing.project import Project
@@ -53,6 +54,7 @@ def figure_3d(cells: Sequence[Cell], space: Space) -> dict[str, Any]:
     """A Plotly figure. Each vertex has the id of its point as `customdata`."""
     stride = math.ceil(sum(len(cell.points) for cell in cells) / MOST_VERTICES) or 1
     largest = {cell.name for cell in sorted(cells, key=lambda cell: -len(cell.points))[:MOST_CELLS]}
+    cells = sorted(cells, key=lambda cell: in_natural_order(cell.name))
     groups = [(cell.name, [cell]) for cell in cells if cell.name in largest]
     if others := [cell for cell in cells if cell.name not in largest]:
         groups.append((f"{len(others):,} smaller cells", others))

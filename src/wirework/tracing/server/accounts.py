@@ -23,9 +23,11 @@ SHORTEST_PASSWORD, LONGEST_PASSWORD = 10, 1_000
 SIGN_IN_SECONDS = 30 * 24 * 3600
 
 _APPLICATION_ID = int.from_bytes(b"wwac", "big")
+_FORMAT = 1
 _TABLES = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {_FORMAT};
 CREATE TABLE accounts (key TEXT PRIMARY KEY, name TEXT NOT NULL, hash TEXT NOT NULL);
 CREATE TABLE sign_ins (digest TEXT PRIMARY KEY, key TEXT NOT NULL, expires REAL NOT NULL);
 COMMIT;
@@ -35,19 +37,27 @@ _HASHING = threading.Semaphore(2)  # each hash takes 64 MiB
 
 
 class Accounts:
-    """A file of names and Argon2id hashes. A running server sees a change at once."""
+    """A file of names and Argon2id hashes. A running server sees a change at once.
+
+    With `create`, a file that does not exist is made when it is first used.
+    """
 
     def __init__(self, file: str | os.PathLike[str], *, create: bool = False) -> None:
         self.file = Path(file).expanduser()
-        if create and not self.file.exists():
-            self.file.touch(0o600)
-            with self._open() as db:
-                db.executescript(_TABLES)
+        self._is_to_be_made = create and not self.file.exists()
+        if self._is_to_be_made:
+            return  # so that a refused password leaves nothing
         if not self.file.is_file():
             raise WireworkError(f"There is no file {file}. Make it with `wirework trace account add`.")
         with self.file.open("rb") as opened:
-            if int.from_bytes(opened.read(72)[68:], "big") != _APPLICATION_ID:
-                raise WireworkError(f"{file} is not a file of accounts. Choose another name.")
+            header = opened.read(72)  # SQLite's, so that it never opens another program's file
+        if int.from_bytes(header[68:], "big") != _APPLICATION_ID:
+            raise WireworkError(f"{file} is not a file of accounts. Choose another name.")
+        if (found := int.from_bytes(header[60:64], "big")) > _FORMAT:
+            raise WireworkError(
+                f"{file} was saved by a newer version of Wirework (format {found}; this one reads up to "
+                f"{_FORMAT}), and was left untouched. Upgrade Wirework."
+            )
 
     def names(self) -> list[str]:
         with self._open() as db:
@@ -104,8 +114,13 @@ class Accounts:
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
+        is_new, self._is_to_be_made = self._is_to_be_made and not self.file.exists(), False
+        if is_new:
+            self.file.touch(0o600)
         try:
             with closing(sqlite3.connect(f"{self.file.resolve().as_uri()}?mode=rw", uri=True)) as db, db:
+                if is_new:
+                    db.executescript(_TABLES)
                 yield db
         except sqlite3.Error as error:
             raise ProjectUnavailable(f"The file of accounts cannot be used: {error}.") from None

@@ -8,7 +8,7 @@ from wirework.errors import WireworkError
 from wirework.tracing import values
 from wirework.tracing.edit import Edit
 from wirework.tracing.errors import AlreadyApplied, StaleEdit
-from wirework.tracing.images import adjust_alignment
+from wirework.tracing.images.affines import adjust_alignment
 from wirework.tracing.project import Project
 from wirework.tracing.records import Entry
 

@@ -69,7 +69,7 @@ def history(
 
 @routes.get("/activity")
 def activity(room: InRoom) -> Response:
-    return reply(room.project.activity(max(room.project.revision - RECENT_EDITS, 0)))
+    return reply(room.project._activity(max(room.project.revision - RECENT_EDITS, 0)))
 
 
 @routes.get("/synapses")

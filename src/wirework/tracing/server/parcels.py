@@ -27,7 +27,7 @@ def around(view: View, point: int) -> Parcel:
 
 
 def of_changes(view: View, since: int) -> Parcel:
-    changes = view.changes(since)
+    changes = view._changes(since)
     touched = [subject.split() for entry in changes.entries for subject in entry.touched]
     points, links = list(changes.points), list(changes.links)
     if scored := {int(number) for noun, number in touched if noun == "opinions"} - {p.id for p in points}:

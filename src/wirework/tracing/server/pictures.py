@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from wirework.errors import WireworkError
-from wirework.tracing.images import propose
+from wirework.tracing.images.proposals import propose
 from wirework.tracing.server.people import Person
 from wirework.tracing.server.replies import Refusal, reply
 from wirework.tracing.server.rooms import InRoom

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request, Response
 
-from wirework.tracing.images import Tiles
+from wirework.tracing.images.tiles import Tiles
 from wirework.tracing.project import Project
 from wirework.tracing.records import Section
 from wirework.tracing.server.live import Live

@@ -8,14 +8,12 @@ import asyncio
 import gc
 import json
 import os
-import signal
-import threading
 from functools import cache
 from typing import Any
 
-import psutil
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
+from wirework.parallel.local import follow_parent
 from wirework.tracing.errors import ProjectUnavailable
 from wirework.tracing.project import Project
 
@@ -29,7 +27,7 @@ class Studio:
     async def draw(self, project: Project, view: str, **options: Any) -> str:
         """As JSON. `view` names a method of `Views`."""
         if self._pool is None:
-            self._pool = ProcessPoolExecutor(1, initializer=_follow, initargs=(os.getpid(),))
+            self._pool = ProcessPoolExecutor(1, initializer=_prepare, initargs=(os.getpid(),))
         pool = self._pool
         try:
             return str(
@@ -45,20 +43,9 @@ class Studio:
             self._pool.shutdown(kill_workers=True)
 
 
-def _follow(server: int) -> None:
-    """End with the server, however that ends, and not before."""
-
-    def wait() -> None:
-        try:
-            parent, pause = psutil.Process(server), threading.Event()
-            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
-                pause.wait(0.5)
-        finally:
-            os._exit(0)
-
+def _prepare(server: int) -> None:
     gc.set_threshold(50_000)  # the kept synapses are many, and make each collection slow
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
+    follow_parent(server)
 
 
 def _draw(place: str, view: str, options: dict[str, Any]) -> str:

@@ -44,7 +44,7 @@ class Wiring:
         with self._project.snapshot() as view:
             # If the database fails half way, the next call starts afresh.
             since, self._revision = self._revision, None
-            changes = None if since is None else view.changes(since)
+            changes = None if since is None else view._changes(since)
             if changes is None or changes.reload or changes.sections:
                 self._read_all(view)
             elif touched := self._touched(changes):

@@ -41,6 +41,8 @@ class Database:
             self._engine = _server(self._address)
         else:
             self.folder = Path(place).expanduser().resolve()
+            if self.folder.name == FILE and self.folder.is_file():
+                raise WireworkError(f"{self.name} is one file of a project. Give its folder instead.")
             self._engine = _file(self.folder)
         url = self._engine.url
         self.identity = url.host, url.port, url.database, url.query

@@ -1,4 +1,4 @@
-"""The tables as they are now. A change here needs a migration, and docs/tracing-store.md."""
+"""The tables as they are now. A change here needs a migration, and docs/tracing/store.md."""
 
 from typing import Any
 

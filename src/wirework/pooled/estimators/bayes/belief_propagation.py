@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Indices
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.posterior import posterior
 from wirework.pooled.estimators.bayes.prior import Prior, Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
+from wirework.pooled.model.design import Design
 
 _PER_TURN = 1.0  # pairs of a trial that move at once
 _LEAST_DOUBT = 0.01  # of the mean uncertainty, added to every trial so that none counts as certain

@@ -13,8 +13,8 @@ import random
 
 import numpy as np
 
+from wirework.arrays import Floats, Indices
 from wirework.compiled import compiled
-from wirework.pooled.arrays import Floats, Indices
 
 # The scalars of the state. CENTRE and WIDTH are the log-normal's; LARGEST bounds it, since a weight
 # far beyond any signal could always hide behind failures and spontaneous events.

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes import finish
 from wirework.pooled.estimators.bayes.model import Answer, Iterate, Messages, Model
 from wirework.pooled.estimators.bayes.noise import Noise

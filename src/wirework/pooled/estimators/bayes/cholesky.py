@@ -2,7 +2,7 @@
 
 from scipy.linalg import lapack
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 
 
 def inverse_root(matrix: Floats) -> Floats:

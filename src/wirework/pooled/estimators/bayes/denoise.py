@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.compiled import compiled, inlined
-from wirework.pooled.arrays import Floats
 
 f32 = np.float32
 

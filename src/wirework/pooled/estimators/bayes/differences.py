@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.posterior import Posterior
 from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes import finish, solver
 from wirework.pooled.estimators.bayes.belief_propagation import BeliefPropagation, pairs_per_trial
 from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
@@ -20,7 +19,8 @@ from wirework.pooled.estimators.bayes.start import first_guess, first_prior
 from wirework.pooled.estimators.bayes.sums import Split
 from wirework.pooled.estimators.bayes.trust import trust_in
 from wirework.pooled.estimators.fit import Fit
-from wirework.pooled.kinship import Kinship
+from wirework.pooled.model.design import Design
+from wirework.pooled.model.kinship import Kinship
 from wirework.progress import Progress, silent
 
 _SHORTCUT_SWEEPS = 60

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import blocks
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.cholesky import inverse_root
 from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.prior import Structure
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
+from wirework.pooled.model.design import blocks
 from wirework.threads import in_parts
 
 _WIDEST = 0.9  # a posterior wider than its evidence would need a site of negative variance

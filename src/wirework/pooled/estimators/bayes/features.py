@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.hint_features import hint_features
 from wirework.pooled.estimators.bayes.problem import Problem
-from wirework.pooled.kinship import Kinship
+from wirework.pooled.model.kinship import Kinship
 
 
 @dataclass(frozen=True)

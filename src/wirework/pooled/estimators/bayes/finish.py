@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.noise import Noise
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem
 

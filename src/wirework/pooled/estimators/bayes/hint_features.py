@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from wirework.pooled.arrays import Floats, Indices
-from wirework.pooled.hints import Hint
+from wirework.arrays import Floats, Indices
+from wirework.pooled.model.hints import Hint
 
 _PSEUDO_PAIRS = 3.0
 _MOST_TYPES = 12

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.model import Iterate
 from wirework.pooled.estimators.bayes.noise import Noise

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 
 _RATE = 0.5
 _FULL_PACE = 20  # updates

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes import solver
 from wirework.pooled.estimators.bayes.channel import Channel, LinearMessages
 from wirework.pooled.estimators.bayes.differences import FIRST_SHARES, Differences, differences, pooled
@@ -19,7 +18,8 @@ from wirework.pooled.estimators.bayes.problem import Belief, Evidence, Problem, 
 from wirework.pooled.estimators.bayes.start import first_guess, first_prior
 from wirework.pooled.estimators.bayes.sums import Split
 from wirework.pooled.estimators.fit import Fit
-from wirework.pooled.kinship import Kinship
+from wirework.pooled.model.design import Design
+from wirework.pooled.model.kinship import Kinship
 from wirework.progress import Progress
 
 _NOTHING = np.float32(1e-12)  # the precision of the evidence on a pair that no trial labels

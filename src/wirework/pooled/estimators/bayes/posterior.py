@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Indices
+from wirework.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.denoise import denoise
 from wirework.pooled.estimators.bayes.problem import Belief, Evidence
 from wirework.pooled.estimators.bayes.slab import Slab, tilt_levels

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, Posterior, posterior
 from wirework.pooled.estimators.bayes.problem import Evidence

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
-from wirework.pooled.designs import Design
+from wirework.arrays import Floats, Mask
+from wirework.pooled.model.design import Design
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import blocks
+from wirework.arrays import Floats
+from wirework.pooled.model.design import blocks
 from wirework.threads import in_parts
 
 _BLOCK_PAIRS = 4096

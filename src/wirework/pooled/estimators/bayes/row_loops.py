@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wirework.arrays import Floats
 from wirework.compiled import compiled
-from wirework.pooled.arrays import Floats
 from wirework.threads import in_parts
 
 _FLOPS_PER_ENTRY = 20  # these loops wait on memory, so they are worth sharing sooner than BLAS is

@@ -11,11 +11,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Indices
+from wirework.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.chain import FAILURE, JITTER, NOISE, OFFSET, TRUST, run_chain
 from wirework.pooled.estimators.bayes.hint_features import of_one_column
 from wirework.pooled.estimators.fit import Fit
-from wirework.pooled.hints import Hint, Trust
+from wirework.pooled.model.hints import Hint, Trust
 from wirework.progress import Progress, silent
 from wirework.threads import in_parts
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Indices
+from wirework.arrays import Floats, Indices
 from wirework.pooled.estimators.bayes.denoise import TILT_LIMIT
 
 _STEP = np.log(1.35)  # between neighbouring Gaussians

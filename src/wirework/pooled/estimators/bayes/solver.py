@@ -5,7 +5,7 @@ from typing import Generic
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.model import Iterate, M, Messages, Model
 from wirework.pooled.estimators.bayes.prior import Prior
 from wirework.pooled.estimators.bayes.wandering import Wandering

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats, Mask
+from wirework.arrays import Floats, Mask
 from wirework.pooled.estimators.bayes.noise import Noise, soundness
 from wirework.pooled.estimators.bayes.posterior import IMPOSSIBLE, posterior
 from wirework.pooled.estimators.bayes.prior import Prior

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
-from wirework.pooled.designs import Design, blocks
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.cholesky import inverse_root
 from wirework.pooled.estimators.bayes.problem import Problem
 from wirework.pooled.estimators.bayes.row_loops import subtract_and_project
+from wirework.pooled.model.design import Design, blocks
 from wirework.threads import in_parts
 
 _FEW_TRIALS = 0.5  # per term; with fewer, the trials × trials system is the cheaper one

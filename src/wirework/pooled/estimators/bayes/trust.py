@@ -6,7 +6,7 @@ import numpy as np
 
 from wirework.pooled.estimators.bayes.model import Iterate, Messages
 from wirework.pooled.estimators.bayes.prior import Structure, index_of
-from wirework.pooled.hints import Hint, Trust
+from wirework.pooled.model.hints import Hint, Trust
 
 _LOG_ODDS = np.linspace(-40, 40, 801)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wirework.pooled.arrays import Floats
+from wirework.arrays import Floats
 from wirework.pooled.estimators.bayes.problem import Belief
 
 _SPAN = 30  # sweeps

@@ -1,0 +1,1 @@
+"""Name an animal's nuclei from an atlas of other animals."""

@@ -1,6 +1,0 @@
-"""Colour codes: each cell carries a random set of colours, and puncta are counted by pair of codes."""
-
-from wirework.pooled.colours.experiment import ColourExperiment
-from wirework.pooled.colours.simulation import simulate_colours
-
-__all__ = ["ColourExperiment", "simulate_colours"]

@@ -1,5 +1,0 @@
-"""What a user knows before the trials: other connectomes, values per pair, positions and types."""
-
-from wirework.pooled.knowledge.sources import Knowledge, Source
-
-__all__ = ["Knowledge", "Source"]

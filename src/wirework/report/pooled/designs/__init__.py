@@ -1,0 +1,1 @@
+"""A report for each design that has a model of its own."""

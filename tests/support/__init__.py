@@ -1,0 +1,1 @@
+"""What the tests share that is too long for a fixture."""
