@@ -12,9 +12,9 @@ from papers_figures import claims, drawing, grid, measuring
 
 import wirework
 from wirework.cli.console import plain_failures, shown_progress
+from wirework.formats.journal import Journal, journal_beside
 from wirework.parallel import Workers
-from wirework.pooled.sweeps.journal import Journal, journal_beside
-from wirework.pooled.sweeps.runner import outcomes
+from wirework.pooled.planning.sweeps.runner import outcomes
 
 FIGURES = Path(__file__).parents[1] / "docs" / "figures"
 

@@ -6,7 +6,7 @@ import numpy as np
 from common import DATA, Targets, connectome
 
 import wirework
-from wirework.pooled.regions.positions import read_positions
+from wirework.pooled.designs.regions.positions import read_positions
 
 POSITIONS = "n2u_synapse_positions.csv"
 GRID, BLUR = (9, 4, 4), (1, 30, 30)  # sections, then pixels of x and y

@@ -91,7 +91,7 @@ def time_edits(project: Project, section: int, cell: int) -> dict[str, float]:
     with timed("undo"):
         project.undo("ann")
     with timed("read the last 7 changes"):
-        project.changes(seen)
+        project._changes(seen)
     with timed("read a section"):
         project.points(section + 1)
     return times
@@ -158,7 +158,7 @@ if __name__ == "__main__":
         if "postgres" not in sys.argv[1:]:
             measure(targets, "SQLite", lambda: folder / f"project{next(numbers)}", folder)
         if "sqlite" not in sys.argv[1:]:
-            servers = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "tracing" / "servers.py"))
+            servers = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "support" / "servers.py"))
             if not servers["program"]("initdb"):
                 sys.exit("Install the PostgreSQL server to measure it too.")
             measure(targets, "PostgreSQL", stack.enter_context(servers["postgres"](durable=True)), folder)

@@ -1,4 +1,4 @@
-"""Measure the figures in docs/tracing-images.md.
+"""Measure the figures in docs/tracing/images.md.
 
     python benchmarks/tracing_images.py [alignment] [huge] [proposals] [memory]
 
@@ -21,6 +21,8 @@ from scipy import ndimage
 from skimage import transform
 
 from wirework import tracing
+from wirework.tracing.images.proposals import propose
+from wirework.tracing.images.tiles import Tiles
 
 STACK = DATA / "em-stack"
 _BLANK = 7
@@ -105,11 +107,11 @@ def proposals(targets: Targets, folder: Path) -> None:
     rng, rows, seconds, chains = np.random.default_rng(0), [], [], []
     with tracing.create_project(folder / "proposals", **SCALE) as project:
         tracing.add_images(project, STACK / "raw", align=False)
-        tiles, sections = tracing.Tiles(project), project.sections()
+        tiles, sections = Tiles(project), project.sections()
 
         def step(z: int, place: tuple[float, float]) -> tuple[float, float]:
             started = time.process_time()
-            place = tracing.propose(tiles, sections[z], *place, sections[z + 1])
+            place = propose(tiles, sections[z], *place, sections[z + 1])
             seconds.append(time.process_time() - started)
             return place
 
@@ -177,9 +179,11 @@ _HUGE = {
 _VIEW = """
 import itertools, sys, time
 from wirework import tracing
+from wirework.tracing.images.proposals import propose
+from wirework.tracing.images.tiles import Tiles
 with tracing.create_project(sys.argv[1]) as project:
     tracing.add_images(project, sys.argv[2])
-    seconds, tiles = time.process_time(), tracing.Tiles(project)
+    seconds, tiles = time.process_time(), Tiles(project)
     layout = tiles.layout(1)
     places = [(n, *at) for n in range(layout.levels) for at in itertools.product(*map(range, layout.grid(n)))]
     started = time.process_time()

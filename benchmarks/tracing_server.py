@@ -251,7 +251,7 @@ def measure(targets: Targets, place: Path, chosen: list[str]) -> None:
     if "sqlite" in chosen:
         measure_crowd(targets, "SQLite", place)
     if "postgres" in chosen:
-        servers = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "tracing" / "servers.py"))
+        servers = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "support" / "servers.py"))
         if not servers["program"]("initdb"):
             sys.exit("Install the PostgreSQL server to measure it too.")
         with servers["postgres"](durable=True) as new_database:

@@ -12,7 +12,7 @@ from PIL import Image
 import wirework
 from papers_figures.grid import MAIN, Results
 from wirework.pooled.planning.rivals import EM, PAIRS, Rivals
-from wirework.report.planning.curves import by_effort
+from wirework.report.pooled.planning.curves import by_effort
 
 _LOOKS = {  # Okabe and Ito's colours, and a shape for each
     "bayes": {"color": "#0072b2", "marker": "o"},
@@ -165,7 +165,7 @@ def _regions_and_time(panels: list[Axes], results: Results) -> None:
     panels[1].set(title="B. Time to solve", xlabel="Cells", ylabel="CPU seconds")
     panels[1].set_xticks([], minor=True)
     panels[1].set_xticks(ticks := np.array([70, 100, 140, 200, 280]), ticks.astype(str))
-    panels[1].legend()
+    panels[1].legend(loc="lower right")
 
 
 def _other_methods(panels: list[Axes], worm: wirework.Connectome) -> None:

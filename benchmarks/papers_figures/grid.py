@@ -7,8 +7,9 @@ import pandas as pd
 
 import wirework
 from papers_figures.measuring import by_region, in_total
-from wirework.pooled.sweeps.runner import Job
-from wirework.pooled.sweeps.runs import Noise, Outcome, Run
+from wirework.formats.journal import Outcome
+from wirework.pooled.planning.sweeps.runner import Job
+from wirework.pooled.planning.sweeps.runs import Noise, Run
 
 FULL = 10_000  # the papers' "minimal K"
 MAIN = "bayes", "lasso", "projections"

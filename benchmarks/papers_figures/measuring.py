@@ -5,7 +5,8 @@ import time
 import numpy as np
 
 import wirework
-from wirework.pooled.sweeps.runs import Outcome, Run, outcome_of
+from wirework.formats.journal import Outcome
+from wirework.pooled.planning.sweeps.runs import Run, outcome_of
 
 _FALSE_POINTS = 1500  # the largest weights of unconnected pairs; the rest hide at the origin
 
