@@ -62,6 +62,13 @@ def test_everything_is_explained_in_sentences():
     assert [name for name, text in helps.items() if not (text or "").endswith(".")] == []
 
 
+@pytest.mark.parametrize("name", ["", "reconstruct", "optics measure", "trace export"])
+def test_help_shows_no_value_after_a_switch(run, name):
+    shown = run(*name.split(), "-h").stdout
+    assert "--help" in shown
+    assert "<bool>" not in shown
+
+
 FUNCTIONS = {
     name: function
     for name in COMMANDS

@@ -3,19 +3,39 @@
 Commands import the library inside their bodies, so that `--help` loads nothing numerical.
 """
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from wirework._version import __version__
 from wirework.cli import connectomes, optics, pooled, trace
 from wirework.cli.console import plain_failures
 
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
+
+
+class _Commands(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        _unlabel_switches(self)
+
+
+def _unlabel_switches(command: Any) -> None:
+    """Typer's help may show `--force <bool>`, which invites a value that a switch does not take."""
+    for parameter in command.get_params(typer.Context(command, **_SETTINGS)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for below in getattr(command, "commands", {}).values():
+        _unlabel_switches(below)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings=_SETTINGS,
 )
 app.add_typer(pooled.experiments)
 app.add_typer(pooled.preparations)
