@@ -9,7 +9,7 @@ from wirework.cli.console import shown_progress
 from wirework.cli.options import Folder, Force, NoReport, Scheduler
 
 Tables = Annotated[
-    list[Path], typer.Argument(metavar="NUCLEI.csv...", help="A table for each animal, or their folder.")
+    list[Path], typer.Argument(metavar="NUCLEI.csv", help="A table for each animal, or their folder.")
 ]
 AtlasFile = Annotated[Path, typer.Option("--atlas", metavar="ATLAS", help="From `wirework optics atlas`.")]
 Mirrored = Annotated[bool, typer.Option("--mirrored", help="The stacks are mirror images of the atlas.")]

@@ -19,7 +19,7 @@ OnlySeries = Annotated[str | None, typer.Option(metavar="NAME", help="Only this 
 def add_images(
     project: ProjectPlace,
     images: Annotated[
-        list[str], typer.Argument(metavar="IMAGES...", help="TIFF, PNG or JPEG files, or folders of them.")
+        list[str], typer.Argument(metavar="IMAGES", help="TIFF, PNG or JPEG files, or folders of them.")
     ],
     pixel_size_nm: PixelSize = None,
     thickness_nm: Thickness = None,
@@ -58,7 +58,7 @@ def add_images(
 @commands.command()
 def relink(
     project: ProjectPlace,
-    folders: Annotated[list[str], typer.Argument(metavar="FOLDER...", help="Where the images are now.")],
+    folders: Annotated[list[str], typer.Argument(metavar="FOLDER", help="Where the images are now.")],
     series: OnlySeries = None,
     changed: Annotated[
         bool, typer.Option("--changed", help="Accept retouched or converted files of the same name and size.")

@@ -125,7 +125,7 @@ def check(
 def agree(
     projects: Annotated[
         list[str],
-        typer.Argument(metavar="PROJECT...", help="One with several scorers, or several of the same images."),
+        typer.Argument(metavar="PROJECT", help="One with several scorers, or several of the same images."),
     ],
     cells: Cells = None,
     within_px: Annotated[

@@ -16,9 +16,7 @@ Name = Annotated[str, typer.Argument(metavar="NAME", help="The person's name, as
 
 @commands.command()
 def serve(
-    projects: Annotated[
-        list[str], typer.Argument(metavar="PROJECT...", help="Folders, or postgresql:// URLs.")
-    ],
+    projects: Annotated[list[str], typer.Argument(metavar="PROJECT", help="Folders, or postgresql:// URLs.")],
     port: Annotated[int, typer.Option(metavar="N", help="0 takes any free port.")] = 8000,
     host: Annotated[
         str, typer.Option(metavar="ADDRESS", help="Where to listen. Any but loopback needs --accounts.")
