@@ -26,7 +26,7 @@ COMMANDS = {
     "decoded": "optics decode outputs/tissue/stack.ome.tif --codes codes.csv --no-report",
     "atlas.json": "optics atlas five-nuclei",
     "identified": "optics identify unnamed.csv --atlas outputs/atlas.json --no-report",
-    "heads": "optics simulate --connectome circuit.csv --nuclei nuclei --animals 2",
+    "heads": "optics simulate --connectome circuit.csv --heads-like nuclei --animals 2",
     "measured": "optics measure stacks --atlas stacks/atlas.json --cells circuit.csv --no-report",
 }
 

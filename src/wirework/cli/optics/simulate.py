@@ -72,7 +72,7 @@ def simulate(
     heads: Annotated[
         bool, _of_heads("Give the connectome's cells nuclei, in an invented head.", "--heads")
     ] = False,
-    nuclei: Annotated[
+    heads_like: Annotated[
         list[Path] | None,
         _of_heads("The same, in a head like those of these named tables, or their folder.", metavar="PATH"),
     ] = None,
@@ -96,13 +96,17 @@ def simulate(
     from wirework.optics.simulation.imaging import Imaging
     from wirework.wording import counted
 
-    whole = heads or bool(nuclei)
+    whole = heads or bool(heads_like)
     sources = {name: context.get_parameter_source(name) for name in (_OF_TISSUE if whole else _OF_HEADS)}
     typed = {name: True for name, source in sources.items() if source and source.name != "DEFAULT"}
-    options.refuse_unused("for whole heads" if whole else "without --heads or --nuclei", **typed)
+    options.refuse_unused("for whole heads" if whole else "without --heads or --heads-like", **typed)
     if connectome is None:
         options.refuse_unused(
-            "without --connectome", animals=animals, sheet=sheet, heads=heads or None, nuclei=nuclei or None
+            "without --connectome",
+            animals=animals,
+            sheet=sheet,
+            heads=heads or None,
+            heads_like=heads_like or None,
         )
     else:
         options.refuse_unused(
@@ -146,7 +150,7 @@ def simulate(
         elif whole:
             made = simulate_heads(
                 read_connectome(connectome, sheet=sheet),
-                {str(file): read_nuclei(file) for file in table_files(nuclei)} if nuclei else None,
+                {str(file): read_nuclei(file) for file in table_files(heads_like)} if heads_like else None,
                 animals=1 if animals is None else animals,
                 colours=colours,
                 rate=rate,
